@@ -1,0 +1,35 @@
+# Needs only Python 3.11 or later and make. uv is installed under .tools unless it is on the PATH.
+PYTHON ?= python3
+UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
+BIN := .venv/bin
+
+.PHONY: install run test lint openapi wheel clean
+
+install: $(UV)
+	$(UV) sync --locked --inexact --quiet
+
+run: install
+	$(BIN)/fiabilis serve $(ARGS)
+
+test: install
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+openapi: install
+	$(BIN)/fiabilis openapi > openapi/openapi.json
+
+wheel: $(UV)
+	$(UV) build --wheel --quiet
+
+# numba keeps its compiled kernels in __pycache__.
+clean:
+	find cli migrations models service worker tests benchmarks -name __pycache__ -prune -exec rm -r {} +
+
+.tools/bin/uv:
+	$(PYTHON) -m venv .tools
+	.tools/bin/pip install --quiet uv

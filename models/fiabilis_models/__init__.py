@@ -1,0 +1,1 @@
+"""The mathematics of Fiabilis: arrays in, frozen dataclasses out."""

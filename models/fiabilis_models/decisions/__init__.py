@@ -1,0 +1,1 @@
+"""Maintenance decisions drawn from a model and its costs."""

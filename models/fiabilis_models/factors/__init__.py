@@ -1,0 +1,1 @@
+"""Influence factors: how operating conditions change a failure rate."""

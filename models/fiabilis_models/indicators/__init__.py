@@ -1,0 +1,1 @@
+"""Maintenance indicators counted from a history."""

@@ -1,0 +1,1 @@
+"""Lives of parts that fail once: distributions and their fits."""

@@ -1,0 +1,1 @@
+"""Assets that are repaired and fail again: point processes and their fits."""
