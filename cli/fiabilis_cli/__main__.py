@@ -1,0 +1,3 @@
+from fiabilis_cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The service: analyses, their storage and queueing, and the HTTP interface."""

@@ -1,0 +1,160 @@
+"""The `model` of a request: given in full, or the result of a stored analysis."""
+
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Annotated, Self
+
+from pydantic import Field, JsonValue, TypeAdapter, ValidationError, model_validator
+from sqlalchemy import Connection
+
+from fiabilis_models.caveats import Caveat
+from fiabilis_models.errors import InvalidInput
+from fiabilis_models.factors.catalogue import CONDITIONAL_MODELS
+from fiabilis_models.factors.conditional import ConditionalModel, Conditions
+from fiabilis_models.fits import Model
+from fiabilis_models.life.catalogue import DISTRIBUTIONS
+from fiabilis_models.life.distribution import LifeDistribution
+from fiabilis_models.repairable.catalogue import PROCESSES
+from fiabilis_models.text import Text, say
+from fiabilis_service.analyses.fit_result import ModelSpec
+from fiabilis_service.analyses.kind import Context
+from fiabilis_service.limits import MAX_COVARIATES
+from fiabilis_service.schema import Name, Reference
+from fiabilis_service.store import analyses
+from fiabilis_service.store.analyses import Analysis
+from fiabilis_service.validation import invalid_field
+
+FAMILIES: dict[str, type[Model]] = {
+    model.family: model for model in (*DISTRIBUTIONS, *PROCESSES, *CONDITIONAL_MODELS)
+}
+
+CovariateValues = Annotated[dict[Name, float | Name], Field(max_length=MAX_COVARIATES)]
+
+
+@dataclass(frozen=True)
+class Resolved:
+    model: Model
+    """Under the given conditions, if the family has covariates."""
+    fit: Analysis | None
+    """The stored analysis that it comes from."""
+    conditions: Conditions | None
+
+    def life(self) -> LifeDistribution:
+        if isinstance(self.model, LifeDistribution):
+            return self.model
+        reason = say(
+            "This needs a life distribution, and {family} is not one. Give a model from a life fit.",
+            "Il faut ici une loi de durée de vie, et {family} n’en est pas une. "
+            "Donnez un modèle issu d’un ajustement de durées de vie.",
+            family=self.model.family,
+        )
+        raise InvalidInput(reason, "model")
+
+
+class ModelReference(Reference):
+    """Either `family` with `parameters`, or `analysis_id`."""
+
+    family: Annotated[Name, Field(json_schema_extra={"enum": list(FAMILIES)})] | None = None
+    parameters: dict[str, JsonValue] | None = None
+    analysis_id: Name | None = None
+    """A stored analysis whose result has a model."""
+    covariates: CovariateValues | None = None
+    """The operating conditions, for a model with covariates."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = (self.family is not None, self.parameters is not None, self.analysis_id is not None)
+        if given not in ((True, True, False), (False, False, True)):
+            raise InvalidInput(_ONE_FORM)
+        if self.analysis_id is None:
+            build_model(self._given())
+        return self
+
+    def stored_rows(self, connection: Connection) -> int:
+        if self.analysis_id is not None:
+            _stored_fit(connection, self.analysis_id)
+        return 0
+
+    def resolve(self, context: Context, conditions: Conditions | None = None) -> Resolved:
+        """The doubts about a stored fit become warnings of whatever is drawn from it."""
+        if self.analysis_id is None:
+            fit, spec = None, self._given()
+        else:
+            with context.database.read() as connection:
+                fit = _stored_fit(connection, self.analysis_id)
+            spec = ModelSpec(**fit.result["model"])
+            context.models.append(spec)
+            context.warn(stored_caveats(fit))
+        conditions = {**(self.covariates or {}), **(conditions or {})}
+        return Resolved(_under(conditions, build_model(spec), context), fit, conditions or None)
+
+    def _given(self) -> ModelSpec:
+        return ModelSpec.model_construct(family=self.family or "", parameters=self.parameters or {})
+
+
+def build_model(spec: ModelSpec) -> Model:
+    if spec.family not in FAMILIES:
+        raise InvalidInput(_unknown(spec.family, list(FAMILIES)), "family")
+    names = [field.name for field in fields(FAMILIES[spec.family])]
+    if unknown := [name for name in spec.parameters if name not in names]:
+        raise InvalidInput(_unknown(unknown[0], names), "parameters")
+    try:
+        return _adapter(spec.family).validate_python(spec.parameters)
+    except ValidationError as error:
+        raise invalid_field(error.errors()[0], within=["parameters"]) from None
+
+
+def stored_caveats(analysis: Analysis) -> list[Caveat]:
+    details = ((warning["code"], warning["detail"]) for warning in analysis.warnings)
+    return [Caveat(code, Text(en, analysis.translations.get(en, en))) for code, en in details]
+
+
+@cache
+def _adapter(family: str) -> TypeAdapter[Model]:
+    return TypeAdapter(FAMILIES[family])
+
+
+def _under(conditions: Conditions, model: Model, context: Context) -> Model:
+    if isinstance(model, ConditionalModel):
+        model, caveats = model.at(conditions)
+        context.warn(caveats)
+    elif conditions:
+        reason = say(
+            "The {family} model has no covariates. Leave them out, or give a model from a covariate fit.",
+            "Le modèle {family} n’a pas de covariables. Retirez-les, ou donnez un modèle qui en a.",
+            family=model.family,
+        )
+        raise InvalidInput(reason, "covariates")
+    return model
+
+
+def _stored_fit(connection: Connection, analysis_id: str) -> Analysis:
+    fit = analyses.find(connection, analysis_id)
+    if fit is None:
+        reason = say("No analysis has the id {id}.", "Aucune analyse n’a l’identifiant {id}.", id=analysis_id)
+    elif fit.family is None:
+        reason = say(
+            "Analysis {id} ({kind}, {status}) has no model. Give the id of a fit that has succeeded.",
+            "L’analyse {id} ({kind}, {status}) n’a pas de modèle. Donnez celle d’un ajustement réussi.",
+            id=analysis_id,
+            kind=fit.kind,
+            status=fit.status,
+        )
+    else:
+        return fit
+    raise InvalidInput(reason, "model.analysis_id")
+
+
+def _unknown(name: str, known: list[str]) -> Text:
+    return say(
+        "{name} is unknown. Use: {known}.",
+        "{name} est inconnu. Utilisez : {known}.",
+        name=name,
+        known=", ".join(known),
+    )
+
+
+_ONE_FORM = Text(
+    "Give a model either as family and parameters, or as analysis_id.",
+    "Donnez un modèle soit par family et parameters, soit par analysis_id.",
+)

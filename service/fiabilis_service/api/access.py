@@ -1,0 +1,94 @@
+"""Who may call the API. Decided before any body is read."""
+
+from urllib.parse import urlsplit
+
+from fastapi import Request
+from sqlalchemy.exc import OperationalError
+from starlette.concurrency import run_in_threadpool
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from fiabilis_models.errors import Refusal
+from fiabilis_models.text import Text
+from fiabilis_service.api.problems import problem_for
+from fiabilis_service.errors import Forbidden, Unauthorized
+from fiabilis_service.jobs.runtime import Runtime
+from fiabilis_service.settings import is_loopback
+from fiabilis_service.store import keys
+from fiabilis_service.store.keys import ApiKey
+
+PUBLIC_PATHS = ("/healthz", "/readyz", "/docs", "/openapi.json")
+EXPLORER_FILES = "/docs/static"
+# They take a body but store nothing.
+READING_POSTS = ("/v1/predictions",)
+
+
+class Access:
+    """Every path needs a key unless it is listed as public."""
+
+    def __init__(self, app: ASGIApp, runtime: Runtime) -> None:
+        self._app = app
+        self._runtime = runtime
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http" and not _is_public(_path(scope)):
+            request = Request(scope)
+            try:
+                request.state.api_key = await run_in_threadpool(self._authorise, request)
+            except (Refusal, OperationalError) as error:
+                await problem_for(request, error)(scope, receive, send)
+                return
+        await self._app(scope, receive, send)
+
+    def _authorise(self, request: Request) -> ApiKey | None:
+        scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+        with self._runtime.database.read() as connection:
+            key = keys.find_active(connection, secret.strip()) if scheme.lower() == "bearer" else None
+            keyless = key is None and is_loopback(self._runtime.settings.host)
+            if keyless and not keys.any_created(connection):
+                _require_local_caller(request)
+                return None
+        if key is None:
+            raise Unauthorized(_KEY_NEEDED)
+        if (
+            key.read_only
+            and request.method not in ("GET", "HEAD")
+            and _path(request.scope) not in READING_POSTS
+        ):
+            raise Forbidden(_READ_ONLY)
+        return key
+
+
+def _path(scope: Scope) -> str:
+    return str(scope["path"]).removeprefix(scope.get("root_path", ""))
+
+
+def _is_public(path: str) -> bool:
+    return path in PUBLIC_PATHS or path.startswith(f"{EXPLORER_FILES}/")
+
+
+def _require_local_caller(request: Request) -> None:
+    """A page elsewhere can make a browser call loopback; Host and Origin give it away."""
+    host, origin = request.headers.get("host", ""), request.headers.get("origin")
+    try:
+        local = is_loopback(urlsplit(f"//{host}").hostname or "")
+        same_origin = origin is None or urlsplit(origin).netloc == host
+    except ValueError:
+        local = same_origin = False
+    if not (local and same_origin):
+        raise Forbidden(_NOT_LOCAL)
+
+
+_KEY_NEEDED = Text(
+    "Send a valid key as 'Authorization: Bearer KEY'. 'fiabilis keys create NAME' makes one.",
+    "Envoyez une clé valide dans « Authorization: Bearer CLÉ ». « fiabilis keys create NOM » en crée une.",
+)
+_READ_ONLY = Text(
+    "This key is read-only. Use a read-write key to store or change anything.",
+    "Cette clé est en lecture seule. Il faut une clé en écriture pour enregistrer ou modifier.",
+)
+_NOT_LOCAL = Text(
+    "Without a key, Fiabilis answers only at localhost and only to its own pages. "
+    "Create a key with 'fiabilis keys create NAME' to call it from elsewhere.",
+    "Sans clé, Fiabilis ne répond que sur localhost et qu’à ses propres pages. "
+    "Créez une clé avec « fiabilis keys create NOM » pour l’appeler d’ailleurs.",
+)

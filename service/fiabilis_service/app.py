@@ -1,0 +1,63 @@
+"""The HTTP application."""
+
+import pkgutil
+from importlib import import_module
+from typing import Any
+
+from fastapi import Depends, FastAPI
+from fastapi.security import HTTPBearer
+from fastapi_offline import FastAPIOffline
+
+from fiabilis_service import api
+from fiabilis_service.api import health
+from fiabilis_service.api.access import EXPLORER_FILES, Access
+from fiabilis_service.api.problems import PROBLEM_RESPONSES, Problem, answer_with_problems
+from fiabilis_service.api.submissions import submission_router
+from fiabilis_service.jobs.runtime import Runtime
+from fiabilis_service.settings import VERSION
+
+DESCRIPTION = """
+Turns equipment histories into reliability models and maintenance decisions.
+
+Open a route, choose **Try it out** and run its example. Set `wait` to get a long fit in the same answer.
+Read the `warnings` of every result. Send `Accept-Language: fr` for sentences in French.
+"""
+
+
+def create_app(runtime: Runtime) -> FastAPI:
+    app: FastAPI = FastAPIOffline(
+        title="Fiabilis",
+        version=VERSION,
+        description=DESCRIPTION,
+        license_info={"name": "MIT", "identifier": "MIT"},
+        static_url=EXPLORER_FILES,
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
+        generate_unique_id_function=lambda route: route.name,
+        max_body_size=runtime.settings.max_body_bytes,
+    )
+    app.state.runtime = runtime
+    # Gives the explorer its Authorize button; `Access` does the checking.
+    bearer = Depends(HTTPBearer(auto_error=False, description="A key from `fiabilis keys create`."))
+    modules = [import_module(f"{api.__name__}.{found.name}") for found in pkgutil.iter_modules(api.__path__)]
+    routers = [module.router for module in modules if hasattr(module, "router") and module is not health]
+    for router in (submission_router(runtime.kinds.values()), *routers):
+        app.include_router(router, dependencies=[bearer], responses=PROBLEM_RESPONSES)
+    app.include_router(health.router)
+    app.add_middleware(Access, runtime=runtime)
+    answer_with_problems(app)
+    _describe_problems(app)
+    return app
+
+
+def _describe_problems(app: FastAPI) -> None:
+    """FastAPI lists a response's model only under the route's own media type."""
+    generate = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        specification = generate()
+        schema = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+        specification["components"]["schemas"] |= {**schema.pop("$defs"), "Problem": schema}
+        return specification
+
+    app.openapi = openapi  # type: ignore[method-assign]

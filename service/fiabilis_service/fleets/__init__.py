@@ -1,0 +1,1 @@
+"""Refits, rankings and backtests of whole fleets."""

@@ -1,0 +1,1 @@
+"""From stored events to the observations that a model needs."""

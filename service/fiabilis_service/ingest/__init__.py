@@ -1,0 +1,1 @@
+"""From a user's file to events, with a report of what was read."""

@@ -1,0 +1,72 @@
+"""What a worker does with a job's id."""
+
+import logging
+
+from sqlalchemy.exc import OperationalError
+
+from fiabilis_models.errors import Refusal
+from fiabilis_service.analyses.kind import Context
+from fiabilis_service.analyses.remarks import Failure
+from fiabilis_service.jobs import outcomes
+from fiabilis_service.jobs.heartbeat import Abandoned, Heartbeat
+from fiabilis_service.jobs.runtime import Runtime
+from fiabilis_service.store import analyses, leases
+from fiabilis_service.store.leases import Lease
+
+log = logging.getLogger(__name__)
+
+
+def run_job(runtime: Runtime, analysis_id: str) -> None:
+    if runtime.stopping.is_set():
+        return
+    try:
+        with runtime.database.write() as connection:
+            lease = leases.claim(connection, analysis_id, runtime.settings.lease_seconds)
+        if lease:
+            _see_through(runtime, lease)
+    except OperationalError as error:
+        log.warning("The database failed during job %s, which will run again: %s", analysis_id, error.orig)
+
+
+def warm_up(runtime: Runtime) -> None:
+    """Compile or load the numba kernels, so that no user's request pays for it."""
+    for kind in runtime.kinds.values():
+        for body in kind.warm_up:
+            if runtime.stopping.is_set():
+                return
+            kind.run(kind.request.model_validate(body), Context(runtime.database))
+
+
+def _see_through(runtime: Runtime, lease: Lease) -> None:
+    try:
+        _compute_and_finish(runtime, lease)
+    except Abandoned:
+        # Does nothing unless the lease is still ours, which means that the process is stopping.
+        with runtime.database.write() as connection:
+            leases.release(connection, lease)
+    except Refusal as refusal:
+        _fail(runtime, lease, Failure.of(refusal))
+    except OperationalError:
+        raise
+    except Exception:
+        log.exception("Job %s crashed", lease.analysis_id)
+        _fail(runtime, lease, outcomes.CRASHED)
+
+
+def _compute_and_finish(runtime: Runtime, lease: Lease) -> None:
+    with Heartbeat(runtime, lease) as heartbeat:
+        with runtime.database.read() as connection:
+            job = analyses.find_with_inputs(connection, lease.analysis_id)
+        if job is None:
+            raise Abandoned
+        kind = runtime.kinds[job.kind]
+        context = Context(runtime.database, job.id, heartbeat.progress)
+        answer = kind.run(kind.request.model_validate(job.request), context)
+        with runtime.database.write() as connection:
+            if not leases.finish(connection, lease, outcomes.succeeded(connection, answer, context)):
+                raise Abandoned  # Rolls back the job's own writes.
+
+
+def _fail(runtime: Runtime, lease: Lease, failure: Failure) -> None:
+    with runtime.database.write() as connection:
+        leases.finish(connection, lease, outcomes.failed(failure))

@@ -1,0 +1,8 @@
+"""Limits on what one request may ask. A limit that concerns one analysis stands in its schema."""
+
+MAX_ROWS = 1_000_000
+MAX_COUNT = 1_000_000_000
+MAX_COVARIATES = 100
+MAX_RESAMPLES = 10_000
+# Times or levels in one prediction.
+MAX_POINTS = 10_000

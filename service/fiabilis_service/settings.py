@@ -1,0 +1,61 @@
+"""Settings. Each can be given as an environment variable: FIABILIS_ and its name in capitals."""
+
+from importlib.metadata import version
+from ipaddress import ip_address
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, SecretStr, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+VERSION = version("fiabilis")
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="FIABILIS_", env_ignore_empty=True, hide_input_in_errors=True
+    )
+
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=0, le=65535)
+    data_dir: Path = Path("fiabilis-data")
+    database_url: SecretStr | None = None
+    broker_url: SecretStr | None = None
+    # Lets several installations share one Redis.
+    queue_prefix: str = "fiabilis"
+    warm_up: bool = True
+    max_body_bytes: int = Field(256 * 2**20, gt=0)
+    # A worker that has been silent for this long is taken for dead.
+    lease_seconds: float = Field(30, gt=0)
+    # A job that has lost its worker this many times is taken for the cause.
+    max_attempts: int = Field(5, ge=1)
+    job_time_limit_seconds: float = Field(3600, gt=0)
+    tick_seconds: float = Field(1, gt=0)
+
+    @model_validator(mode="after")
+    def _check_urls(self) -> Self:
+        if not self.sql_url.startswith(("sqlite:///", "postgres://", "postgresql://", "postgresql+")):
+            raise ValueError("FIABILIS_DATABASE_URL must begin with postgresql:// or sqlite:///")
+        if self.broker_url and not self.broker_url.get_secret_value().startswith(("redis://", "rediss://")):
+            raise ValueError("FIABILIS_BROKER_URL must begin with redis:// or rediss://")
+        if self.broker_url and not self.database_url:
+            raise ValueError("FIABILIS_BROKER_URL needs FIABILIS_DATABASE_URL: workers share the database")
+        return self
+
+    @property
+    def sql_url(self) -> str:
+        if self.database_url:
+            return self.database_url.get_secret_value()
+        return f"sqlite:///{self.data_dir.resolve() / 'fiabilis.db'}"
+
+    @property
+    def embedded(self) -> bool:
+        """Whether jobs run in the server's own process."""
+        return self.broker_url is None
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"

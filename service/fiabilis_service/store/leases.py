@@ -1,0 +1,127 @@
+"""The changes of a job's state. Each is a compare-and-set, so a lost or doubled message does no harm."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, and_, insert, or_, select, update
+
+from fiabilis_service.store.analyses import PENDING, Queue
+from fiabilis_service.store.analysis_tables import analyses, analysis_inputs, analysis_parameters
+from fiabilis_service.store.columns import now
+from fiabilis_service.store.parameters import parameter_rows
+
+job = analyses.c
+
+
+@dataclass(frozen=True)
+class Lease:
+    analysis_id: str
+    attempt: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a job ended: with a result or with an error."""
+
+    result: dict[str, Any] | None = None
+    error: dict[str, Any] | None = None
+    warnings: list[dict[str, Any]] = field(default_factory=list)
+    translations: dict[str, str] = field(default_factory=dict)
+    observations: dict[str, Any] | None = None
+    models: list[dict[str, Any]] | None = None
+
+
+def claim(connection: Connection, analysis_id: str, seconds: float) -> Lease | None:
+    """None if the job is not queued: it was cancelled, deleted or claimed by another worker."""
+    attempt = connection.scalar(
+        update(analyses)
+        .where(job.id == analysis_id, job.status == "queued")
+        .values(status="running", attempt=job.attempt + 1, started_at=now(), lease_until=_in(seconds))
+        .returning(job.attempt)
+    )
+    return None if attempt is None else Lease(analysis_id, attempt)
+
+
+def renew(connection: Connection, lease: Lease, seconds: float, progress: float) -> bool:
+    return _change(connection, _held(lease), lease_until=_in(seconds), progress=progress)
+
+
+def release(connection: Connection, lease: Lease) -> bool:
+    """Give the job back to the queue; it does not count against the job."""
+    return _change(connection, _held(lease), **_REQUEUED)
+
+
+def finish(connection: Connection, lease: Lease, outcome: Outcome) -> bool:
+    """False if the lease was lost, and then nothing is written."""
+    result = outcome.result or {}
+    ending = _ending(outcome)
+    if outcome.error is None:
+        family = (result.get("model") or {}).get("family")
+        ending |= {"progress": 1.0, "family": family, "log_likelihood": result.get("log_likelihood")}
+    if not _change(connection, _held(lease), **ending):
+        return False
+    if outcome.observations or outcome.models:
+        inputs = update(analysis_inputs).where(analysis_inputs.c.analysis_id == lease.analysis_id)
+        connection.execute(inputs.values(observations=outcome.observations, models=outcome.models))
+    if rows := [{"analysis_id": lease.analysis_id, **row} for row in parameter_rows(result)]:
+        connection.execute(insert(analysis_parameters), rows)
+    return True
+
+
+def cancel(connection: Connection, analysis_id: str) -> bool:
+    """Cancel the job and its parts, where they have not ended."""
+    pending = and_(or_(job.id == analysis_id, job.parent_id == analysis_id), job.status.in_(PENDING))
+    return _change(connection, pending, status="cancelled", lease_until=None, finished_at=now())
+
+
+def recover(connection: Connection, expired_by: datetime, max_attempts: int, failure: Outcome) -> None:
+    """Queue again the jobs whose worker is gone; end with `failure` those that lost too many."""
+    expired = and_(job.status == "running", job.lease_until < expired_by)
+    lost = job.lost_attempts + 1
+    _change(connection, and_(expired, lost >= max_attempts), lost_attempts=lost, **_ending(failure))
+    _change(connection, expired, lost_attempts=lost, **_REQUEUED)
+
+
+def any_expired(connection: Connection, expired_by: datetime) -> bool:
+    query = select(job.id).where(job.status == "running", job.lease_until < expired_by)
+    return connection.scalar(query.limit(1)) is not None
+
+
+def unannounced(connection: Connection, queue: Queue, since: datetime, limit: int) -> list[str]:
+    """The oldest queued jobs for which no message has been published since that moment."""
+    silent = or_(job.published_at.is_(None), job.published_at < since)
+    query = select(job.id).where(job.status == "queued", job.queue == queue, silent)
+    return list(connection.scalars(query.order_by(job.created_at).limit(limit)))
+
+
+def mark_published(connection: Connection, analysis_ids: Sequence[str]) -> None:
+    _change(connection, and_(job.id.in_(analysis_ids), job.status == "queued"), published_at=now())
+
+
+_REQUEUED = {"status": "queued", "lease_until": None, "published_at": None, "progress": 0.0}
+
+
+def _ending(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "status": "succeeded" if outcome.error is None else "failed",
+        "lease_until": None,
+        "finished_at": now(),
+        "result": outcome.result,
+        "error": outcome.error,
+        "warnings": outcome.warnings,
+        "translations": outcome.translations,
+    }
+
+
+def _held(lease: Lease) -> ColumnElement[bool]:
+    return and_(job.id == lease.analysis_id, job.attempt == lease.attempt, job.status == "running")
+
+
+def _change(connection: Connection, condition: ColumnElement[bool], **values: Any) -> bool:
+    return connection.execute(update(analyses).where(condition).values(values)).rowcount > 0
+
+
+def _in(seconds: float) -> datetime:
+    return now() + timedelta(seconds=seconds)

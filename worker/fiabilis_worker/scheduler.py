@@ -1,0 +1,26 @@
+"""The periodic tick. Any number of schedulers may run at once."""
+
+import logging
+
+from sqlalchemy.exc import OperationalError
+
+from fiabilis_service.jobs.runtime import Runtime
+from fiabilis_service.registry import PERIODIC
+
+log = logging.getLogger(__name__)
+
+
+def tick_until_stopped(runtime: Runtime) -> None:
+    while not runtime.stopping.is_set():
+        tick(runtime)
+        runtime.stopping.wait(runtime.settings.tick_seconds)
+
+
+def tick(runtime: Runtime) -> None:
+    for task in PERIODIC:
+        try:
+            task(runtime)
+        except OperationalError as error:
+            log.warning("The database is unavailable: %s", error.orig)
+        except Exception:
+            log.exception("Periodic task %s failed; it runs again at the next tick", task.__name__)
