@@ -1,5 +1,6 @@
 """`fiabilis keys`."""
 
+import time
 from typing import Annotated
 
 import typer
@@ -7,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from fiabilis_cli.startup import DataDir, fail, open_runtime, read_settings
+from fiabilis_service.jobs.runtime import Runtime
 from fiabilis_service.store import keys
 
 commands = typer.Typer(name="keys", help="Create, list and revoke API keys.", no_args_is_help=True)
@@ -21,6 +23,7 @@ def create(
     """Print a new key. From the first key on, every request needs one."""
     with open_runtime(read_settings(data_dir=data_dir)) as runtime, runtime.database.write() as connection:
         key, secret = keys.create(connection, name, read_only)
+    _let_servers_notice(runtime)
     typer.echo(f"Created key {key.id}. Keep it now: it is not stored and cannot be shown again.", err=True)
     typer.echo(secret)
 
@@ -46,4 +49,10 @@ def revoke(
     with open_runtime(read_settings(data_dir=data_dir)) as runtime, runtime.database.write() as connection:
         if not keys.revoke(connection, key_id):
             fail("No key has this id. 'fiabilis keys list' shows them.")
+    _let_servers_notice(runtime)
     typer.echo(f"Revoked key {key_id}.")
+
+
+def _let_servers_notice(runtime: Runtime) -> None:
+    """So that the change holds everywhere by the time the command ends."""
+    time.sleep(runtime.settings.key_memory_seconds)

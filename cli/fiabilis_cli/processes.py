@@ -1,9 +1,8 @@
 """The commands that keep running: the server, a worker, the scheduler; and the migration before them."""
 
-import logging
 import os
 import signal
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from enum import StrEnum
 from types import FrameType
 from typing import Annotated
@@ -15,12 +14,16 @@ from fiabilis_cli.startup import DataDir, fail, open_runtime, read_settings
 from fiabilis_service.app import create_app
 from fiabilis_service.jobs.run import warm_up
 from fiabilis_service.jobs.runtime import Runtime
+from fiabilis_service.logs import start_logging
 from fiabilis_service.settings import Settings, is_loopback
 from fiabilis_service.store import keys
 from fiabilis_service.store.analyses import QUEUES
 from fiabilis_worker.embedded import embedded_workers, start_thread
 from fiabilis_worker.prefork import run_worker
 from fiabilis_worker.scheduler import tick_until_stopped
+
+# How long open requests get to end at shutdown.
+STOP_SECONDS = 20
 
 commands = typer.Typer()
 
@@ -33,7 +36,18 @@ class QueueName(StrEnum):
 class Server(uvicorn.Server):
     def __init__(self, runtime: Runtime) -> None:
         settings = runtime.settings
-        super().__init__(uvicorn.Config(create_app(runtime), settings.host, settings.port, log_config=None))
+        super().__init__(
+            uvicorn.Config(
+                create_app(runtime),
+                settings.host,
+                settings.port,
+                root_path=settings.root_path,
+                log_config=None,
+                access_log=False,
+                server_header=False,
+                timeout_graceful_shutdown=STOP_SECONDS,
+            )
+        )
         self._runtime = runtime
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
@@ -50,7 +64,7 @@ def serve(
 ) -> None:
     """Serve the API. Without FIABILIS_BROKER_URL, jobs run in this process too."""
     settings = read_settings(host=host, port=port, data_dir=data_dir)
-    _start_logging()
+    start_logging(settings)
     with open_runtime(settings) as runtime:
         _require_key_beyond_loopback(runtime)
         # uvicorn raises the signal again once it has stopped; by default that would skip the clean-up.
@@ -89,11 +103,22 @@ def migrate(data_dir: DataDir = None) -> None:
         typer.echo("The database is up to date.")
 
 
+@commands.command()
+def check(data_dir: DataDir = None) -> None:
+    """Exit with 0 if the database and the broker answer."""
+    with closing(Runtime(read_settings(data_dir=data_dir), ())) as runtime:
+        if not runtime.database.answers():
+            fail("The database does not answer, or has not been migrated.")
+        if not runtime.broker.answers():
+            fail("The broker does not answer.")
+    typer.echo("The database and the broker answer.")
+
+
 def _settings_with_broker() -> Settings:
     settings = read_settings()
     if settings.embedded:
         fail("Set FIABILIS_DATABASE_URL and FIABILIS_BROKER_URL. Without them, 'fiabilis serve' does it all.")
-    _start_logging()
+    start_logging(settings)
     return settings
 
 
@@ -107,9 +132,3 @@ def _require_key_beyond_loopback(runtime: Runtime) -> None:
 def _stop_on_signals(runtime: Runtime) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: runtime.stopping.set())
-
-
-def _start_logging() -> None:
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
-    for chatty in ("alembic", "celery"):
-        logging.getLogger(chatty).setLevel(logging.WARNING)

@@ -11,8 +11,12 @@ from fastapi_offline import FastAPIOffline
 from fiabilis_service import api
 from fiabilis_service.api import health
 from fiabilis_service.api.access import EXPLORER_FILES, Access
+from fiabilis_service.api.body_limits import BodyLimits
+from fiabilis_service.api.gate import Gate
+from fiabilis_service.api.metrics import Metrics
 from fiabilis_service.api.problems import PROBLEM_RESPONSES, Problem, answer_with_problems
 from fiabilis_service.api.submissions import submission_router
+from fiabilis_service.api.tracing import Tracing
 from fiabilis_service.jobs.runtime import Runtime
 from fiabilis_service.settings import VERSION
 
@@ -34,9 +38,10 @@ def create_app(runtime: Runtime) -> FastAPI:
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
         generate_unique_id_function=lambda route: route.name,
-        max_body_size=runtime.settings.max_body_bytes,
     )
     app.state.runtime = runtime
+    app.state.gate = Gate(runtime)
+    app.state.metrics = Metrics(runtime.database)
     # Gives the explorer its Authorize button; `Access` does the checking.
     bearer = Depends(HTTPBearer(auto_error=False, description="A key from `fiabilis keys create`."))
     modules = [import_module(f"{api.__name__}.{found.name}") for found in pkgutil.iter_modules(api.__path__)]
@@ -44,7 +49,10 @@ def create_app(runtime: Runtime) -> FastAPI:
     for router in (submission_router(runtime.kinds.values()), *routers):
         app.include_router(router, dependencies=[bearer], responses=PROBLEM_RESPONSES)
     app.include_router(health.router)
-    app.add_middleware(Access, runtime=runtime)
+    # The last one added sees a request first.
+    app.add_middleware(BodyLimits, settings=runtime.settings)
+    app.add_middleware(Access, gate=app.state.gate)
+    app.add_middleware(Tracing, durations=app.state.metrics.request_seconds)
     answer_with_problems(app)
     _describe_problems(app)
     return app

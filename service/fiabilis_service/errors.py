@@ -1,6 +1,7 @@
 """Refusals that concern stored things and access, beside those of the mathematics."""
 
 from fiabilis_models.errors import Refusal
+from fiabilis_models.text import Text
 
 
 class NotFound(Refusal):
@@ -19,3 +20,15 @@ class Unauthorized(Refusal):
 
 class Forbidden(Refusal):
     code = "forbidden"
+
+
+class TooLarge(Refusal):
+    code = "too_large"
+
+
+class TooManyRequests(Refusal):
+    code = "too_many_requests"
+
+    def __init__(self, reason: Text, retry_after: int) -> None:
+        super().__init__(reason)
+        self.retry_after = retry_after

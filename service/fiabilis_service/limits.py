@@ -6,3 +6,8 @@ MAX_COVARIATES = 100
 MAX_RESAMPLES = 10_000
 # Times or levels in one prediction.
 MAX_POINTS = 10_000
+
+MAX_JSON_VALUES = 8_000_000
+# Lists, objects and fields together.
+MAX_JSON_STRUCTURES = 500_000
+MAX_JSON_DEPTH = 32

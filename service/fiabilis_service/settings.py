@@ -3,10 +3,11 @@
 from importlib.metadata import version
 from ipaddress import ip_address
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, SecretStr, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
+from sqlalchemy import URL
 
 VERSION = version("fiabilis")
 
@@ -24,7 +25,17 @@ class Settings(BaseSettings):
     # Lets several installations share one Redis.
     queue_prefix: str = "fiabilis"
     warm_up: bool = True
-    max_body_bytes: int = Field(256 * 2**20, gt=0)
+    # The path under which a proxy serves Fiabilis, such as /reliability.
+    root_path: str = Field("", pattern=r"^(/[\w.~-]+)*$")
+    # auto: text on a terminal, JSON anywhere else.
+    log_format: Literal["auto", "json", "text"] = "auto"
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    max_body_bytes: int = Field(64 * 2**20, gt=0)
+    max_upload_bytes: int = Field(256 * 2**20, gt=0)
+    max_queued_jobs: int = Field(10_000, gt=0)
+    requests_per_minute: int = Field(30_000, gt=0)
+    # How long a server goes on trusting a key without looking it up again.
+    key_memory_seconds: float = Field(0.25, ge=0, le=60)
     # A worker that has been silent for this long is taken for dead.
     lease_seconds: float = Field(30, gt=0)
     # A job that has lost its worker this many times is taken for the cause.
@@ -46,7 +57,11 @@ class Settings(BaseSettings):
     def sql_url(self) -> str:
         if self.database_url:
             return self.database_url.get_secret_value()
-        return f"sqlite:///{self.data_dir.resolve() / 'fiabilis.db'}"
+        return URL.create("sqlite", database=str(self.sqlite_file)).render_as_string()
+
+    @property
+    def sqlite_file(self) -> Path:
+        return self.data_dir.resolve() / "fiabilis.db"
 
     @property
     def embedded(self) -> bool:

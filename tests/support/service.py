@@ -26,7 +26,7 @@ class Calls:
         return self.ended(response.json(), **options)
 
     def ended(self, analysis, **options):
-        for _ in range(10):
+        for _ in range(4):
             if analysis["status"] not in ("queued", "running"):
                 return analysis
             analysis = self.get(f"/v1/analyses/{analysis['id']}?wait=60", **options).json()
@@ -57,7 +57,7 @@ class RemoteClient(Calls, httpx.Client):
 
 @contextmanager
 def open_runtime(database_url, kinds=KINDS, **settings):
-    runtime = Runtime(Settings(database_url=database_url, **settings), kinds)
+    runtime = Runtime(Settings(database_url=database_url, key_memory_seconds=0, **settings), kinds)
     try:
         migrate(runtime.database)
         yield runtime
@@ -111,8 +111,8 @@ class Processes:
         self.started.append(process)
         return process
 
-    def serve(self):
-        process = self.start("serve")
+    def serve(self, *options):
+        process = self.start("serve", *options)
         wait_until(lambda: process.poll() is not None or self._answers(), what="the server")
         assert process.poll() is None, (self.folder / "serve.log").read_text()
         return process

@@ -2,10 +2,9 @@
 
 import logging
 
-from sqlalchemy.exc import OperationalError
-
 from fiabilis_service.jobs.runtime import Runtime
 from fiabilis_service.registry import PERIODIC
+from fiabilis_service.store.database import cause_of, is_outage
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +19,8 @@ def tick(runtime: Runtime) -> None:
     for task in PERIODIC:
         try:
             task(runtime)
-        except OperationalError as error:
-            log.warning("The database is unavailable: %s", error.orig)
-        except Exception:
+        except Exception as error:
+            if is_outage(error):
+                log.warning("Storage is unavailable: %s", cause_of(error))
+                return
             log.exception("Periodic task %s failed; it runs again at the next tick", task.__name__)

@@ -63,6 +63,7 @@ def _create_analyses() -> None:
         ),
         sa.CheckConstraint("(status = 'succeeded') = (result IS NOT NULL)", name="ck_analyses_result"),
     )
+    op.create_index("ix_analyses_finished_at", "analyses", ["finished_at"])
     op.create_index("ix_analyses_parent_id", "analyses", ["parent_id"])
     op.create_index("ix_analyses_status_queue_created_at", "analyses", ["status", "queue", "created_at"])
     op.create_index("ix_analyses_created_at_id", "analyses", ["created_at", "id"])

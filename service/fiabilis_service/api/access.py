@@ -3,17 +3,12 @@
 from urllib.parse import urlsplit
 
 from fastapi import Request
-from sqlalchemy.exc import OperationalError
-from starlette.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from fiabilis_models.errors import Refusal
 from fiabilis_models.text import Text
-from fiabilis_service.api.problems import problem_for
-from fiabilis_service.errors import Forbidden, Unauthorized
-from fiabilis_service.jobs.runtime import Runtime
+from fiabilis_service.api.gate import Gate
+from fiabilis_service.errors import Forbidden
 from fiabilis_service.settings import is_loopback
-from fiabilis_service.store import keys
 from fiabilis_service.store.keys import ApiKey
 
 PUBLIC_PATHS = ("/healthz", "/readyz", "/docs", "/openapi.json")
@@ -25,35 +20,23 @@ READING_POSTS = ("/v1/predictions",)
 class Access:
     """Every path needs a key unless it is listed as public."""
 
-    def __init__(self, app: ASGIApp, runtime: Runtime) -> None:
+    def __init__(self, app: ASGIApp, gate: Gate) -> None:
         self._app = app
-        self._runtime = runtime
+        self._gate = gate
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http" and not _is_public(_path(scope)):
             request = Request(scope)
-            try:
-                request.state.api_key = await run_in_threadpool(self._authorise, request)
-            except (Refusal, OperationalError) as error:
-                await problem_for(request, error)(scope, receive, send)
-                return
+            request.state.api_key = await self._authorise(request)
         await self._app(scope, receive, send)
 
-    def _authorise(self, request: Request) -> ApiKey | None:
+    async def _authorise(self, request: Request) -> ApiKey | None:
         scheme, _, secret = request.headers.get("authorization", "").partition(" ")
-        with self._runtime.database.read() as connection:
-            key = keys.find_active(connection, secret.strip()) if scheme.lower() == "bearer" else None
-            keyless = key is None and is_loopback(self._runtime.settings.host)
-            if keyless and not keys.any_created(connection):
-                _require_local_caller(request)
-                return None
+        key = await self._gate.admit(secret.strip() if scheme.lower() == "bearer" else "")
+        changes = request.method not in ("GET", "HEAD") and _path(request.scope) not in READING_POSTS
         if key is None:
-            raise Unauthorized(_KEY_NEEDED)
-        if (
-            key.read_only
-            and request.method not in ("GET", "HEAD")
-            and _path(request.scope) not in READING_POSTS
-        ):
+            _require_local_caller(request)
+        elif key.read_only and changes:
             raise Forbidden(_READ_ONLY)
         return key
 
@@ -78,10 +61,6 @@ def _require_local_caller(request: Request) -> None:
         raise Forbidden(_NOT_LOCAL)
 
 
-_KEY_NEEDED = Text(
-    "Send a valid key as 'Authorization: Bearer KEY'. 'fiabilis keys create NAME' makes one.",
-    "Envoyez une clé valide dans « Authorization: Bearer CLÉ ». « fiabilis keys create NOM » en crée une.",
-)
 _READ_ONLY = Text(
     "This key is read-only. Use a read-write key to store or change anything.",
     "Cette clé est en lecture seule. Il faut une clé en écriture pour enregistrer ou modifier.",

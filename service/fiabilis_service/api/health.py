@@ -3,12 +3,10 @@
 from typing import Literal
 
 from fastapi import APIRouter, Response
-from sqlalchemy.exc import SQLAlchemyError
 
 from fiabilis_service.api.dependencies import CurrentRuntime
 from fiabilis_service.schema import Schema
 from fiabilis_service.settings import VERSION
-from fiabilis_service.store import keys
 
 router = APIRouter(tags=["Health"])
 
@@ -32,12 +30,6 @@ async def read_health() -> Health:
 @router.get("/readyz", summary="Can it work?", responses={503: {"model": Readiness}})
 def read_readiness(runtime: CurrentRuntime, response: Response) -> Readiness:
     """503 unless both the database and the broker answer."""
-    try:
-        with runtime.database.read() as connection:
-            keys.any_created(connection)
-        database = True
-    except SQLAlchemyError:
-        database = False
-    broker = runtime.broker.depth("interactive") is not None
+    database, broker = runtime.database.answers(), runtime.broker.answers()
     response.status_code = 200 if database and broker else 503
     return Readiness(database=database, broker=broker)

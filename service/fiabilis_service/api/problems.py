@@ -8,18 +8,26 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
 from fiabilis_models.errors import Refusal
 from fiabilis_models.text import Text, join, say
 from fiabilis_service.api.dependencies import preferred_language
+from fiabilis_service.errors import TooManyRequests
 from fiabilis_service.schema import Schema
+from fiabilis_service.store.database import cause_of, is_outage
 from fiabilis_service.validation import invalid_field
 
 MEDIA_TYPE = "application/problem+json"
-STATUS_OF_CODE = {"unauthorized": 401, "forbidden": 403, "not_found": 404, "conflict": 409}
-CODE_OF_STATUS = {400: "invalid_request", 404: "not_found", 405: "method_not_allowed", 413: "too_large"}
+STATUS_OF_CODE = {
+    "unauthorized": 401,
+    "forbidden": 403,
+    "not_found": 404,
+    "conflict": 409,
+    "too_large": 413,
+    "too_many_requests": 429,
+}
+CODE_OF_STATUS = {400: "invalid_request", 404: "not_found", 405: "method_not_allowed"}
 MAX_ERRORS_SHOWN = 10
 
 log = logging.getLogger(__name__)
@@ -72,9 +80,13 @@ def problem(
 
 
 def problem_for(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException) and isinstance(error.__cause__, Refusal | OSError):
+        error = error.__cause__  # What stopped the body from being read.
     if isinstance(error, Refusal):
         status = STATUS_OF_CODE.get(error.code, 422)
         headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
+        if isinstance(error, TooManyRequests):
+            headers = {"Retry-After": str(error.retry_after)}
         return problem(request, status, error.code, error.reason, [error], headers)
     if isinstance(error, RequestValidationError):
         # The first step of a location says where the value was: body, query, path or header.
@@ -84,17 +96,20 @@ def problem_for(request: Request, error: Exception) -> Response:
         code = CODE_OF_STATUS.get(error.status_code, "invalid_request")
         detail = say("{detail}.", "Requête refusée : {detail}.", detail=error.detail)
         return problem(request, error.status_code, code, detail, headers=error.headers)
-    if isinstance(error, OperationalError):
-        log.error("The database is unavailable: %s", error.orig)
+    if is_outage(error):
+        log.error("Storage is unavailable: %s", cause_of(error))
         return problem(request, 503, "unavailable", _UNAVAILABLE, headers={"Retry-After": "5"})
+    log.error("The request crashed", exc_info=error)
     return problem(request, 500, "internal_error", _CRASHED)
 
 
 def answer_with_problems(app: FastAPI) -> None:
+    """Any other exception reaches `Tracing`, which answers with `problem_for` too."""
+
     async def handle(request: Request, error: Exception) -> Response:
         return problem_for(request, error)
 
-    for kind in (Refusal, RequestValidationError, HTTPException, OperationalError, Exception):
+    for kind in (Refusal, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, handle)
 
 

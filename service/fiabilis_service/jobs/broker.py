@@ -62,13 +62,19 @@ class Broker:
         except _UNREACHABLE:
             return None
 
+    def answers(self) -> bool:
+        return self.depth("interactive") is not None
+
     def close(self) -> None:
         self.celery.close()
 
 
 def _transport(settings: Settings) -> dict[str, Any]:
     if settings.broker_url is None:
-        return {"broker_url": "memory://", "broker_transport_options": {"polling_interval": POLL_SECONDS}}
+        return {
+            "broker_url": "memory://localhost/",
+            "broker_transport_options": {"polling_interval": POLL_SECONDS},
+        }
     return {
         "broker_url": settings.broker_url.get_secret_value(),
         "worker_disable_prefetch": True,

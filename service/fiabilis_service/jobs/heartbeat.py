@@ -5,8 +5,6 @@ import threading
 import time
 from typing import Self
 
-from sqlalchemy.exc import SQLAlchemyError
-
 from fiabilis_service.jobs import outcomes
 from fiabilis_service.jobs.runtime import Runtime
 from fiabilis_service.store import leases
@@ -49,7 +47,7 @@ class Heartbeat:
             try:
                 if not self._beat():
                     self._over.set()
-            except SQLAlchemyError as error:
+            except Exception as error:
                 # The database may be back before the lease runs out.
                 log.warning("Lease of job %s not renewed (%s)", self._lease.analysis_id, type(error).__name__)
 

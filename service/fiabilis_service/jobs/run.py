@@ -2,15 +2,15 @@
 
 import logging
 
-from sqlalchemy.exc import OperationalError
-
 from fiabilis_models.errors import Refusal
 from fiabilis_service.analyses.kind import Context
 from fiabilis_service.analyses.remarks import Failure
 from fiabilis_service.jobs import outcomes
 from fiabilis_service.jobs.heartbeat import Abandoned, Heartbeat
 from fiabilis_service.jobs.runtime import Runtime
+from fiabilis_service.logs import tagged
 from fiabilis_service.store import analyses, leases
+from fiabilis_service.store.database import cause_of, is_outage
 from fiabilis_service.store.leases import Lease
 
 log = logging.getLogger(__name__)
@@ -19,13 +19,16 @@ log = logging.getLogger(__name__)
 def run_job(runtime: Runtime, analysis_id: str) -> None:
     if runtime.stopping.is_set():
         return
-    try:
-        with runtime.database.write() as connection:
-            lease = leases.claim(connection, analysis_id, runtime.settings.lease_seconds)
-        if lease:
-            _see_through(runtime, lease)
-    except OperationalError as error:
-        log.warning("The database failed during job %s, which will run again: %s", analysis_id, error.orig)
+    with tagged(job_id=analysis_id):
+        try:
+            with runtime.database.write() as connection:
+                lease = leases.claim(connection, analysis_id, runtime.settings.lease_seconds)
+            if lease:
+                _see_through(runtime, lease)
+        except Exception as error:
+            if not is_outage(error):
+                raise
+            log.warning("Storage failed; the job will run again: %s", cause_of(error))
 
 
 def warm_up(runtime: Runtime) -> None:
@@ -35,22 +38,28 @@ def warm_up(runtime: Runtime) -> None:
             if runtime.stopping.is_set():
                 return
             kind.run(kind.request.model_validate(body), Context(runtime.database))
+    log.info("Kernels are ready")
 
 
 def _see_through(runtime: Runtime, lease: Lease) -> None:
+    runtime.running.add(lease.analysis_id)
     try:
         _compute_and_finish(runtime, lease)
+        log.info("Job succeeded")
     except Abandoned:
+        log.info("Job stopped")
         # Does nothing unless the lease is still ours, which means that the process is stopping.
         with runtime.database.write() as connection:
             leases.release(connection, lease)
     except Refusal as refusal:
         _fail(runtime, lease, Failure.of(refusal))
-    except OperationalError:
-        raise
-    except Exception:
-        log.exception("Job %s crashed", lease.analysis_id)
+    except Exception as error:
+        if is_outage(error):
+            raise
+        log.exception("Job crashed")
         _fail(runtime, lease, outcomes.CRASHED)
+    finally:
+        runtime.running.discard(lease.analysis_id)
 
 
 def _compute_and_finish(runtime: Runtime, lease: Lease) -> None:
@@ -68,5 +77,6 @@ def _compute_and_finish(runtime: Runtime, lease: Lease) -> None:
 
 
 def _fail(runtime: Runtime, lease: Lease, failure: Failure) -> None:
+    log.info("Job failed: %s", failure.code)
     with runtime.database.write() as connection:
         leases.finish(connection, lease, outcomes.failed(failure))

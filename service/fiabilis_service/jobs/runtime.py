@@ -18,6 +18,8 @@ class Runtime:
         self.broker = Broker(settings)
         # Set at shutdown: running jobs go back to the queue, and waiting clients get their answer.
         self.stopping = threading.Event()
+        # Ids of the jobs that this process is computing.
+        self.running: set[str] = set()
 
     def close(self) -> None:
         self.broker.close()

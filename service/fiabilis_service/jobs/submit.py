@@ -1,24 +1,32 @@
 """Accepting a request: run it now if it is quick, else store it and tell a worker."""
 
 import hashlib
+import logging
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 from uuid import uuid4
 
 from pydantic import BaseModel
+from sqlalchemy import Connection
+from sqlalchemy.exc import SQLAlchemyError
 
 from fiabilis_models.text import say
 from fiabilis_service.analyses.kind import Context, Kind
-from fiabilis_service.errors import Conflict
+from fiabilis_service.errors import Conflict, TooManyRequests
 from fiabilis_service.jobs import outcomes
 from fiabilis_service.jobs.runtime import Runtime
+from fiabilis_service.logs import tagged
 from fiabilis_service.schema import Reference, Schema
 from fiabilis_service.settings import VERSION
-from fiabilis_service.store import analyses, leases
+from fiabilis_service.store import analyses, job_statistics, leases
 from fiabilis_service.store.analyses import Analysis, NewAnalysis, Queue
 
 # Past this many values, inline or stored, even a quick kind could hold a request for a second.
 LARGE_INPUT = 50_000
+FULL_QUEUE_RETRY_SECONDS = 30
+
+log = logging.getLogger(__name__)
 
 
 def submit(
@@ -34,7 +42,8 @@ def submit(
         if idempotency_key and (first := analyses.find_by_idempotency_key(connection, idempotency_key)):
             return _replayed(first, new)
         size = _values(new.request) + sum(part.stored_rows(connection) for part in _references(request))
-    queued = size > LARGE_INPUT or kind.is_slow(request)
+        if queued := size > LARGE_INPUT or kind.is_slow(request):
+            require_room(connection, runtime.settings.max_queued_jobs)
     context = Context(runtime.database, new.id)
     answer = None if queued else kind.run(request, context)
     with runtime.database.write() as connection:
@@ -48,6 +57,8 @@ def submit(
     if stored is None:  # The key's first analysis was deleted in between.
         return submit(runtime, kind, request, idempotency_key, queue)
     if added and queued:
+        with tagged(job_id=new.id):
+            log.info("Queued a job: %s", kind.name)
         publish(runtime, [new.id], queue)
     return _replayed(stored, new)
 
@@ -82,8 +93,19 @@ def publish(runtime: Runtime, analysis_ids: Sequence[str], queue: Queue) -> None
             break
         published.append(analysis_id)
     if published:
-        with runtime.database.write() as connection:
+        # The jobs are accepted whatever happens here: without the mark they are only published twice.
+        with suppress(SQLAlchemyError), runtime.database.write() as connection:
             leases.mark_published(connection, published)
+
+
+def require_room(connection: Connection, max_queued_jobs: int) -> None:
+    if job_statistics.waiting(connection) >= max_queued_jobs:
+        reason = say(
+            "{limit} jobs are already waiting. Try again once some have ended, or add workers.",
+            "{limit} calculs sont déjà en attente. Réessayez plus tard, ou ajoutez des processus de calcul.",
+            limit=max_queued_jobs,
+        )
+        raise TooManyRequests(reason, FULL_QUEUE_RETRY_SECONDS)
 
 
 def _replayed(first: Analysis, new: NewAnalysis) -> Analysis:

@@ -31,8 +31,10 @@ def sweep(runtime: Runtime) -> None:
 
 def recover_leases(runtime: Runtime, expired_by: datetime) -> None:
     with runtime.database.read() as connection:
-        if not leases.any_expired(connection, expired_by):
-            return
+        # A long write to SQLite delays this process's own renewals; those jobs are not lost.
+        expired = leases.with_expired_lease(connection, expired_by) - runtime.running
+    if not expired:
+        return
     with runtime.database.write() as connection:
         failure = outcomes.failed(outcomes.WORKER_LOST)
-        leases.recover(connection, expired_by, runtime.settings.max_attempts, failure)
+        leases.recover(connection, expired, expired_by, runtime.settings.max_attempts, failure)

@@ -25,7 +25,7 @@ analyses = Table(
     Column("published_at", Instant),
     Column("created_at", Instant, nullable=False),
     Column("started_at", Instant),
-    Column("finished_at", Instant),
+    Column("finished_at", Instant, index=True),
     Column("family", Text),
     Column("log_likelihood", Double),
     Column("warnings", Document, nullable=False),
@@ -38,6 +38,7 @@ analyses = Table(
     CheckConstraint("(status = 'succeeded') = (result IS NOT NULL)", name="result"),
     Index(None, "status", "queue", "created_at"),
     Index(None, "created_at", "id"),
+    info={"heavy": True},
 )
 
 # Apart from `analyses`, because a request can weigh megabytes and a lease is renewed every second.
@@ -48,6 +49,7 @@ analysis_inputs = Table(
     Column("request", Document, nullable=False),
     Column("observations", Document),
     Column("models", Document),
+    info={"heavy": True},
 )
 
 analysis_parameters = Table(

@@ -1,20 +1,40 @@
 """Connections and transactions, with the same behaviour on SQLite and PostgreSQL."""
 
+import errno
 import json
+import os
 import sqlite3
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, make_url
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError, SQLAlchemyError
+from sqlalchemy.exc import TimeoutError as PoolTimeout
 
 # SQLite has one writer at a time, and the largest import holds it for about a minute.
 SQLITE_BUSY_SECONDS = 300
 CONNECT_SECONDS = 5
+# PostgreSQL ends a transaction whose client has frozen or vanished, or its locks would stop the others.
+SILENT_CLIENT_SECONDS = 60
 # Together above the 40 threads that serve requests, so that a request never waits for a connection.
 POOL_SIZE, POOL_OVERFLOW = 10, 40
+_LIBPQ_OPTIONS = {
+    "application_name": "fiabilis",
+    "client_encoding": "utf8",
+    "connect_timeout": CONNECT_SECONDS,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 30_000,
+}
+
+
+class MissingFile(Exception):
+    pass
 
 
 class Database:
@@ -37,7 +57,28 @@ class Database:
             if self.is_sqlite:
                 # Taking the lock first: a read that later turns into a write fails without waiting.
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                timeout = f"SET LOCAL idle_in_transaction_session_timeout = '{SILENT_CLIENT_SECONDS}s'"
+                connection.exec_driver_sql(timeout)
             yield connection
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        """Like `read`, but every query sees the database as the first one did."""
+        with self.read() as connection:
+            connection.exec_driver_sql(
+                "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+            )
+            yield connection
+
+    def answers(self) -> bool:
+        try:
+            with self.read() as connection:
+                return (
+                    connection.exec_driver_sql("SELECT version_num FROM alembic_version").first() is not None
+                )
+        except (SQLAlchemyError, MissingFile):
+            return False
 
     def close(self) -> None:
         self.engine.dispose()
@@ -50,6 +91,20 @@ class Database:
 def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.Insert:
     """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
     return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def is_outage(error: BaseException) -> bool:
+    """Whether storage is down, missing or full, so that the same work may succeed later."""
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    if isinstance(error, DBAPIError) and error.connection_invalidated:
+        return True
+    return isinstance(error, OperationalError | InterfaceError | PoolTimeout | MissingFile)
+
+
+def cause_of(outage: BaseException) -> str:
+    """The driver's own words, without the statement."""
+    return str(getattr(outage, "orig", outage)).strip()
 
 
 def _to_json(value: Any) -> str:
@@ -68,16 +123,44 @@ def _sqlite_engine(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, record: object) -> None:
-        connection.execute("PRAGMA journal_mode = WAL")
+        _use_write_ahead_log(connection)
         connection.execute("PRAGMA foreign_keys = ON")
 
+    # SQLite goes on writing to a deleted file, and makes an empty one at the next connection.
+    opened: list[int] = []
+
+    @event.listens_for(engine, "checkout")
+    def require_same_file(connection: object, record: object, proxy: object) -> None:
+        try:
+            inode = os.stat(url.database or "").st_ino
+        except FileNotFoundError:
+            inode = -1
+        if not opened:
+            opened.append(inode)
+        if inode != opened[0]:
+            raise MissingFile(f"{url.database} was deleted or replaced; restart Fiabilis")
+
     return engine
+
+
+def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
+    """Changing the journal mode does not wait for a lock, and two processes may start together."""
+    deadline = time.monotonic() + CONNECT_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
 
 
 def _postgresql_engine(url: URL) -> Engine:
     return create_engine(
         url.set(drivername="postgresql+psycopg"),
-        connect_args={"connect_timeout": CONNECT_SECONDS},
+        # libpq would wait for hours on a server that has left the network. The URL's own options win.
+        connect_args={name: value for name, value in _LIBPQ_OPTIONS.items() if name not in url.query},
         json_serializer=_to_json,
         hide_parameters=True,
         pool_pre_ping=True,

@@ -1,6 +1,6 @@
 """The changes of a job's state. Each is a compare-and-set, so a lost or doubled message does no harm."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
@@ -76,17 +76,21 @@ def cancel(connection: Connection, analysis_id: str) -> bool:
     return _change(connection, pending, status="cancelled", lease_until=None, finished_at=now())
 
 
-def recover(connection: Connection, expired_by: datetime, max_attempts: int, failure: Outcome) -> None:
-    """Queue again the jobs whose worker is gone; end with `failure` those that lost too many."""
-    expired = and_(job.status == "running", job.lease_until < expired_by)
+def recover(
+    connection: Connection, ids: Collection[str], expired_by: datetime, max_attempts: int, failure: Outcome
+) -> None:
+    """Queue again those whose lease has still expired; end with `failure` those that lost too many."""
+    # A frozen worker may hold its row's lock, and must not hold up the sweep.
+    unlocked = select(job.id).where(job.id.in_(ids), job.lease_until < expired_by)
+    expired = job.id.in_(list(connection.scalars(unlocked.with_for_update(skip_locked=True))))
     lost = job.lost_attempts + 1
     _change(connection, and_(expired, lost >= max_attempts), lost_attempts=lost, **_ending(failure))
     _change(connection, expired, lost_attempts=lost, **_REQUEUED)
 
 
-def any_expired(connection: Connection, expired_by: datetime) -> bool:
+def with_expired_lease(connection: Connection, expired_by: datetime) -> set[str]:
     query = select(job.id).where(job.status == "running", job.lease_until < expired_by)
-    return connection.scalar(query.limit(1)) is not None
+    return set(connection.scalars(query))
 
 
 def unannounced(connection: Connection, queue: Queue, since: datetime, limit: int) -> list[str]:
@@ -97,7 +101,8 @@ def unannounced(connection: Connection, queue: Queue, since: datetime, limit: in
 
 
 def mark_published(connection: Connection, analysis_ids: Sequence[str]) -> None:
-    _change(connection, and_(job.id.in_(analysis_ids), job.status == "queued"), published_at=now())
+    unlocked = select(job.id).where(job.id.in_(analysis_ids), job.status == "queued")
+    _change(connection, job.id.in_(unlocked.with_for_update(skip_locked=True)), published_at=now())
 
 
 _REQUEUED = {"status": "queued", "lease_until": None, "published_at": None, "progress": 0.0}
