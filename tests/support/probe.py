@@ -22,11 +22,13 @@ class ProbeRequest(Schema):
     ending: Literal["succeed", "refuse", "raise", "die", "write"] = "succeed"
     until_exists: str | None = None
     """It runs until this file exists."""
+    seconds: float = 0
     padding: list[float] = []
     seed: int = 7
 
 
 def run(request, context):
+    time.sleep(request.seconds)
     while request.until_exists and not Path(request.until_exists).exists():
         context.progress(0.25)
         time.sleep(0.01)

@@ -57,7 +57,9 @@ def _require_local_caller(request: Request) -> None:
         same_origin = origin is None or urlsplit(origin).netloc == host
     except ValueError:
         local = same_origin = False
-    if not (local and same_origin):
+    # A proxy on this machine would otherwise open the service to everyone who reaches the proxy.
+    proxied = "x-forwarded-for" in request.headers or "forwarded" in request.headers
+    if proxied or not (local and same_origin):
         raise Forbidden(_NOT_LOCAL)
 
 

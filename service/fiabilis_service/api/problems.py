@@ -95,6 +95,13 @@ def problem_for(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         code = CODE_OF_STATUS.get(error.status_code, "invalid_request")
         detail = say("{detail}.", "Requête refusée : {detail}.", detail=error.detail)
+        if error.status_code in (404, 405):
+            detail = say(
+                "No route takes {method} {path}. /docs lists the routes.",
+                "Aucune route ne répond à {method} {path}. /docs en donne la liste.",
+                method=request.method,
+                path=request.scope["path"][:200],
+            )
         return problem(request, error.status_code, code, detail, headers=error.headers)
     if is_outage(error):
         log.error("Storage is unavailable: %s", cause_of(error))

@@ -82,7 +82,8 @@ def recover(
     """Queue again those whose lease has still expired; end with `failure` those that lost too many."""
     # A frozen worker may hold its row's lock, and must not hold up the sweep.
     unlocked = select(job.id).where(job.id.in_(ids), job.lease_until < expired_by)
-    expired = job.id.in_(list(connection.scalars(unlocked.with_for_update(skip_locked=True))))
+    locked = list(connection.scalars(unlocked.with_for_update(skip_locked=True)))
+    expired = and_(job.id.in_(locked), job.status == "running")
     lost = job.lost_attempts + 1
     _change(connection, and_(expired, lost >= max_attempts), lost_attempts=lost, **_ending(failure))
     _change(connection, expired, lost_attempts=lost, **_REQUEUED)
