@@ -62,22 +62,17 @@ def upsert(
     An import should name all its assets in one call: the new ones join the record set of the known ones.
     """
     lock_histories(connection)
-    patches: dict[str, dict[str, Any]] = {}
-    for item in given:
-        patches.setdefault(item["id"], {}).update(item)
-    stored = find_many(connection, patches)
-    record_set = import_id and min((a.record_set for a in stored.values() if a.record_set), default=import_id)
-    changed = []
-    for asset_id, patch in patches.items():
-        asset = replace(stored.get(asset_id) or Asset(asset_id, record_set=record_set), **patch)
-        if asset != stored.get(asset_id):
-            changed.append(asset)
+    changed, changes = _compare(connection, given, import_id)
     stamp = {"import_id": import_id, "updated_at": now()}
     for batch in batches(changed):
-        replaced.keep(connection, assets, [asset.id for asset in batch if asset.id in stored], import_id)
+        replaced.keep(connection, assets, [asset.id for asset in batch], import_id)
         replaced.overwrite(connection, assets, [vars(asset) | stamp for asset in batch])
-    created = len(patches) - len(stored)
-    return Changes(created, len(changed) - created, len(patches) - len(changed))
+    return changes
+
+
+def preview(connection: Connection, given: Iterable[Mapping[str, Any]]) -> Changes:
+    """What `upsert` would answer. Writes nothing."""
+    return _compare(connection, given, None)[1]
 
 
 def find(connection: Connection, asset_id: str) -> Asset | None:
@@ -118,6 +113,23 @@ def remove(connection: Connection, asset_id: str) -> bool:
     replaced.forget(connection, events, events.c.asset == asset_id)
     replaced.forget(connection, assets, assets.c.id == asset_id)
     return connection.execute(delete(assets).where(assets.c.id == asset_id)).rowcount > 0
+
+
+def _compare(
+    connection: Connection, given: Iterable[Mapping[str, Any]], import_id: str | None
+) -> tuple[list[Asset], Changes]:
+    patches: dict[str, dict[str, Any]] = {}
+    for item in given:
+        patches.setdefault(item["id"], {}).update(item)
+    stored = find_many(connection, patches)
+    record_set = import_id and min((a.record_set for a in stored.values() if a.record_set), default=import_id)
+    changed = []
+    for asset_id, patch in patches.items():
+        asset = replace(stored.get(asset_id) or Asset(asset_id, record_set=record_set), **patch)
+        if asset != stored.get(asset_id):
+            changed.append(asset)
+    created = len(patches) - len(stored)
+    return changed, Changes(created, len(changed) - created, len(patches) - len(changed))
 
 
 def _has_tag(connection: Connection, tag: str) -> ColumnElement[bool]:

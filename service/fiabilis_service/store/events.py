@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from hashlib import blake2b
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from sqlalchemy import Connection, delete, select, tuple_
 
@@ -75,19 +75,19 @@ def upsert(connection: Connection, given: Iterable[Event], import_id: str | None
     widen_cache(connection)
     changes, stamp = Changes(), now()
     for batch in batches(given):
-        by_id = {event.id: event for event in batch}
-        known = select(events.c.id, events.c.digest).where(events.c.id.in_(list(by_id)))
-        digests = {row[0]: row[1] for row in connection.execute(known).all()}
-        rows = [(key, *event, _digest(event), import_id, stamp) for key, event in by_id.items()]
-        changed = [row for row in rows if digests.get(row[0]) != row[-3]]
-        stale = [str(row[0]) for row in changed if row[0] in digests]
+        changed, stale = _compare(connection, batch, changes)
         if stale:
             replaced.keep(connection, events, stale, import_id)
             connection.execute(delete(events).where(events.c.id.in_(stale)))
-        append(connection, events, changed)
-        changes.created += len(changed) - len(stale)
-        changes.updated += len(stale)
-        changes.unchanged += len(batch) - len(changed)
+        append(connection, events, [(*row, import_id, stamp) for row in changed])
+    return changes
+
+
+def preview(connection: Connection, given: Iterable[Event]) -> Changes:
+    """What `upsert` would answer. Writes nothing."""
+    changes = Changes()
+    for batch in batches(given):
+        _compare(connection, batch, changes)
     return changes
 
 
@@ -120,6 +120,22 @@ def remove(connection: Connection, event_id: str) -> bool:
     lock_histories(connection)
     replaced.forget(connection, events, events.c.id == event_id)
     return connection.execute(delete(events).where(events.c.id == event_id)).rowcount > 0
+
+
+def _compare(
+    connection: Connection, batch: list[Event], changes: Changes
+) -> tuple[list[tuple[Any, ...]], list[str]]:
+    """The rows to write, and the ids of those that replace a stored one. Counts them in `changes`."""
+    by_id = {event.id: event for event in batch}
+    known = select(events.c.id, events.c.digest).where(events.c.id.in_(list(by_id)))
+    digests = {row[0]: row[1] for row in connection.execute(known).all()}
+    rows: list[tuple[Any, ...]] = [(key, *event, _digest(event)) for key, event in by_id.items()]
+    changed = [row for row in rows if digests.get(row[0]) != row[-1]]
+    stale = [row[0] for row in changed if row[0] in digests]
+    changes.created += len(changed) - len(stale)
+    changes.updated += len(stale)
+    changes.unchanged += len(batch) - len(changed)
+    return changed, stale
 
 
 def _digest(event: Event) -> int:
