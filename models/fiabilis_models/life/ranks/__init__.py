@@ -1,0 +1,1 @@
+"""Probability papers, plotting positions and rank regression."""
