@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -26,6 +27,9 @@ class LifeDistribution(Model, ABC):
     The generic inverse and moments hold for lives that are never negative. A family with a closed
     form, or with negative lives, overrides them.
     """
+
+    # Parameters that may be negative: their Wald intervals are not taken on the log scale.
+    signed_parameters: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def log_hazard(self, time: Floats) -> Floats: ...

@@ -18,6 +18,7 @@ class LifeSample:
 
     A row is a suspension at `time` if not `failed`; else a failure in (`time`, `time_upper`], or
     exactly at `time` where `time_upper` is NaN. The unit was watched from the age `entry` on.
+    A bracket that starts at 0 is left censoring: it takes in whatever mass a family has below 0.
     """
 
     time: Floats
@@ -59,11 +60,15 @@ class LifeSample:
 
     @cached_property
     def failures(self) -> float:
-        return float(self.count[self.failed].sum())
+        return float(self.count @ self.failed)
 
     @cached_property
     def units(self) -> float:
         return float(self.count.sum())
+
+    @cached_property
+    def longest(self) -> float:
+        return float(np.fmax(self.time, self.time_upper).max())
 
     @cached_property
     def is_right_censored_only(self) -> bool:
@@ -73,8 +78,9 @@ class LifeSample:
         """On the time scale, constants included."""
         with np.errstate(divide="ignore", invalid="ignore"):
             cumulative = life.cumulative_hazard(self.time)
-            terms = -cumulative
             late, bracketed = self.entry > 0, self.bracketed
+            cumulative = np.where(bracketed & (self.time == 0), 0.0, cumulative)
+            terms = -cumulative
             terms[late] += life.cumulative_hazard(self.entry[late])
             terms[self.exact] += life.log_hazard(self.time[self.exact])
             added = life.cumulative_hazard(self.time_upper[bracketed]) - cumulative[bracketed]

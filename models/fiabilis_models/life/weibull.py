@@ -1,4 +1,4 @@
-"""The Weibull distribution, and the exponential that is its constant-hazard case."""
+"""The Weibull distribution, with or without a location, and its constant-hazard case."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from fiabilis_models.arrays import Floats
-from fiabilis_models.checks import require_positive
+from fiabilis_models.checks import require_between, require_positive
 from fiabilis_models.life.distribution import LifeDistribution
 
 
@@ -69,3 +69,45 @@ class Weibull(LifeDistribution):
         with np.errstate(over="ignore", invalid="ignore"):
             excess = np.expm1(gammaln(1 + 2 / self.shape) - 2 * gammaln(1 + 1 / self.shape))
             return float(self.mean() * np.sqrt(max(excess, 0.0)))
+
+
+@dataclass(frozen=True)
+class Weibull3(LifeDistribution):
+    """No unit fails before `location`. If it is negative, some have failed by age 0."""
+
+    family = "weibull3"
+    signed_parameters = ("location",)
+
+    shape: float
+    scale: float
+    location: float
+
+    def __post_init__(self) -> None:
+        require_positive(shape=self.shape, scale=self.scale)
+        require_between(-math.inf, math.inf, location=self.location)
+
+    def log_hazard(self, time: Floats) -> Floats:
+        return np.where(time < self.location, -np.inf, self._unshifted().log_hazard(self._elapsed(time)))
+
+    def cumulative_hazard(self, time: Floats) -> Floats:
+        return self._unshifted().cumulative_hazard(self._elapsed(time))
+
+    def change_points(self) -> tuple[float, ...]:
+        return (self.location,) if self.location > 0 else ()
+
+    def time_at(self, cumulative_hazard: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return self.location + self._unshifted().time_at(cumulative_hazard)
+
+    def mean(self) -> float:
+        return self.location + self._unshifted().mean()
+
+    def standard_deviation(self) -> float:
+        return self._unshifted().standard_deviation()
+
+    def _unshifted(self) -> Weibull:
+        return Weibull(self.shape, self.scale)
+
+    def _elapsed(self, time: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.maximum(time - self.location, 0.0)

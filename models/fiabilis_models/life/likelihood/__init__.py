@@ -1,0 +1,1 @@
+"""Maximum likelihood and its intervals, for the families whose likelihood is smooth."""

@@ -1,0 +1,1 @@
+"""Fits of life and repair-time distributions, and what is drawn from a stored one."""
