@@ -1,0 +1,1 @@
+"""Analyses of assets that are repaired and fail again."""
