@@ -1,0 +1,1 @@
+"""Lives in phases: early failures, a constant rate, then wear-out (Bertholon and the bathtub)."""
