@@ -1,0 +1,1 @@
+"""One cell as a number, a duration or a moment."""
