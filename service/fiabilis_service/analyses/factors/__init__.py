@@ -1,0 +1,1 @@
+"""Fits with influence factors, and what is drawn from a stored one."""
