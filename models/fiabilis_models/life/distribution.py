@@ -37,6 +37,16 @@ class LifeDistribution(Model, ABC):
     @abstractmethod
     def cumulative_hazard(self, time: Floats) -> Floats: ...
 
+    def flat_parameters(self) -> dict[str, float]:
+        """Those that are not null. The entries of a mapping are named `field.key`."""
+        flat = {}
+        for name in self.__match_args__:
+            if isinstance(value := getattr(self, name), dict):
+                flat.update({f"{name}.{key}": entry for key, entry in value.items()})
+            elif value is not None:
+                flat[name] = value
+        return flat
+
     def change_points(self) -> tuple[float, ...]:
         """Ages at which the hazard jumps or bends."""
         return ()

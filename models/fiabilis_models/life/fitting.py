@@ -42,12 +42,19 @@ def estimate_life(
 def complete(estimate: Estimate, sample: LifeSample, options: FitOptions, progress: Progress) -> LifeFit:
     """The estimate with the intervals asked for, and the warnings that concern every family."""
     fit = estimate.fit
-    thin = few_failures(sample.failures) if sample.failures else ()
+    caveats = fit.caveats
+    if sample.failures and all(caveat.code != "few_failures" for caveat in caveats):
+        caveats += few_failures(sample.failures)
     if options.interval_method == "none":
-        return replace(fit, caveats=fit.caveats + thin) if thin else fit
+        return replace(fit, caveats=caveats, evidence=estimate.evidence)
     uncertainty = uncertainty_of(estimate, sample, options, progress)
-    caveats = fit.caveats + thin + interval_caveats(uncertainty, sample, options)
-    return replace(fit, intervals=uncertainty.parameter_intervals(), caveats=caveats, uncertainty=uncertainty)
+    return replace(
+        fit,
+        intervals=uncertainty.parameter_intervals(),
+        caveats=caveats + interval_caveats(uncertainty, sample, options),
+        uncertainty=uncertainty,
+        evidence=estimate.evidence,
+    )
 
 
 def uncertainty_of(

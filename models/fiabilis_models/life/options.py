@@ -1,9 +1,10 @@
 """What a caller may ask of a life fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fiabilis_models.fits import IntervalMethod
+from fiabilis_models.life.phases.domain import PhaseDomain
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class FitOptions:
     seed: int = 0
     # The failure mode of each row, for competing modes.
     modes: Sequence[str | None] | None = None
+    # Where Bertholon and bathtub phases are searched for.
+    domain: PhaseDomain = field(default_factory=PhaseDomain)
 
 
 DEFAULT_OPTIONS = FitOptions()

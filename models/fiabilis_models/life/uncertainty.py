@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import ClassVar, TypeAlias
 
 import numpy as np
@@ -59,9 +59,13 @@ class Uncertainty(ABC):
         )
 
     def parameter_intervals(self) -> dict[str, Interval]:
-        names = [field.name for field in fields(self.estimate)]
-        signed = [name in self.estimate.signed_parameters for name in names]
-        band = self.bounds(lambda model: [getattr(model, name) for name in names], signed)
+        names = list(self.estimate.flat_parameters())
+
+        def measure(model: LifeDistribution) -> list[float]:
+            values = model.flat_parameters()
+            return [values.get(name, np.nan) for name in names]
+
+        band = self.bounds(measure, [name in self.estimate.signed_parameters for name in names])
         return {name: band[index] for index, name in enumerate(names)}
 
     @abstractmethod

@@ -1,5 +1,5 @@
 """Life and repair-time fits."""
 
-from fiabilis_service.analyses.life import fit
+from fiabilis_service.analyses.life import fit, maintainability
 
-KINDS = (fit.KIND,)
+KINDS = (fit.KIND, maintainability.KIND)

@@ -44,14 +44,16 @@ def timed_share(sample: LifeSample, life: LifeDistribution) -> float:
     return float(sample.count[timed] @ exposure[timed]) / total if 0 < total < math.inf else 0.0
 
 
-def log_weight(summit: Summit, timed: float, steps: Floats) -> Floats:
+def log_weight(summit: Summit, timed: float, steps: Floats, information: Floats) -> Floats:
     """The invariant measure of a location-scale family, relative to its value at the summit.
 
-    A fixed slope leaves a count of failures, for which the measure gives mid-p intervals.
+    Censoring by the clock makes the number of failures random. The measure then moves toward Jeffreys'
+    for the intercept, whose `information` is given, which treats that count as a mid-p interval does.
+    Both ends of `timed` follow from theory; the square root between them was set by simulation.
     """
-    if len(summit.axes) == 1:
-        return -timed / 2 * steps[0]  # type: ignore[no-any-return]
-    return (timed - 2) * np.log1p(steps[1] / summit.slope)  # type: ignore[no-any-return]
+    of_count = np.log(np.abs(information) * summit.axes[0][0] ** 2 + 1e-300) / 2
+    weight: Floats = math.sqrt(timed) * of_count + (timed - 2) * np.log1p(steps[1] / summit.slope)
+    return weight
 
 
 def trace(
@@ -107,6 +109,6 @@ def _shortfall(
         # The information along the contour, over the determinant of the information at the summit.
         tangent = (intercepts * by_slope - 2 * mixed * by_intercept) * by_slope + slopes * by_intercept**2
         squared_q = np.abs(tangent) * (summit.axes[0][0] * summit.axes[1][1]) ** 2
-    correction = (np.log(np.sqrt(squared_q) / root) - log_weight(summit, timed, steps)) / root
+    correction = (np.log(np.sqrt(squared_q) / root) - log_weight(summit, timed, steps, intercepts)) / root
     correction = np.fmin(np.fmax(correction, -_LARGEST_CORRECTION), level - _SMALLEST_ROOT)
     return level - correction - root, -(by_intercept * steps[0] + by_slope * steps[1]) / root

@@ -205,7 +205,7 @@ _MEETS_FIRST_FAILURE = Text(
 _RUNS_AWAY = Text(
     "The likelihood has no interior maximum: it keeps rising as the location falls. The location given is "
     "the nearest to 0 that fits about as well. Trust the fitted curve, not its parameters one by one.",
-    "La vraisemblance n’a pas de maximum intérieur : elle croît à mesure que la position diminue. La position "
-    "donnée est la plus proche de 0 qui convienne à peu près aussi bien. Fiez-vous à la courbe ajustée, non "
-    "à ses paramètres un à un.",
+    "La vraisemblance n’a pas de maximum intérieur : elle croît à mesure que la position diminue. La "
+    "position donnée est la plus proche de 0 qui convienne à peu près aussi bien. Fiez-vous à la courbe "
+    "ajustée, non à ses paramètres un à un.",
 )

@@ -87,8 +87,11 @@ class SmoothEstimate(Estimate):
         blocks = np.array_split(rows, 1 + rows.size * self.surface.sample.time.size // 500_000)
         for done, block in enumerate(filter(len, blocks)):
             progress(done / len(blocks))
-            values[block] = self.surface.derivatives_at(intercepts[block], slopes[block])[0]
-        values[rows] += contour.log_weight(self.summit, self.timed_share, steps[:, rows])
+            table = self.surface.derivatives_at(intercepts[block], slopes[block])
+            with np.errstate(all="ignore"):
+                values[block] = table[0] + contour.log_weight(
+                    self.summit, self.timed_share, steps[:, block], table[3]
+                )
         return np.where(np.isfinite(values), values, -np.inf)
 
     def _nearest_model(self, intercept: float, slope: float) -> tuple[LifeDistribution, bool]:

@@ -67,7 +67,8 @@ class NoFailureBound(Estimate):
             "No unit has failed. The model is not an estimate but a cautious bound: with {confidence} "
             "confidence, and if the shape is {shape}, the scale is at least {scale}.",
             "Aucune unité n’est défaillante. Le modèle n’est pas une estimation mais une borne prudente : "
-            "avec une confiance de {confidence}, et si la forme vaut {shape}, l’échelle vaut au moins {scale}.",
+            "avec une confiance de {confidence}, et si la forme vaut {shape}, l’échelle vaut au moins "
+            "{scale}.",
             confidence=Percent(confidence),
             shape=shape,
             scale=model.scale,
