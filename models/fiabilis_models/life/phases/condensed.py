@@ -1,13 +1,40 @@
-"""A large sample, rounded to few enough distinct ages for a search or a region to stay quick."""
+"""A sample made quick to evaluate: equal rows merged, and a large one rounded to fewer distinct ages."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from fiabilis_models.arrays import Floats, Ints
 from fiabilis_models.life.phases.domain import failure_times
 from fiabilis_models.life.sample import LifeSample
 
 _FEWEST_GROUPS = 60
+
+
+class Table(NamedTuple):
+    """Its order does not depend on the order of the sample's rows."""
+
+    ages: Floats  # Distinct and sorted.
+    leaving: Floats  # Units that leave observation at each age, less those that enter.
+    at: Ints  # For each group of failures, the index of its age...
+    until: Ints  # ...and of the end of its bracket, or -1.
+    weight: Floats
+    label: Ints
+
+
+def tabulated(sample: LifeSample, labels: Ints | None = None) -> Table:
+    """Failures are grouped only with those of the same label, from 0 up."""
+    columns = (sample.time, sample.entry, np.fmax(sample.time, sample.time_upper))
+    ages, index = np.unique(np.concatenate(columns), return_inverse=True)
+    time, entry, upper = index.reshape(3, -1)
+    leaving = np.bincount(time, sample.count, ages.size) - np.bincount(entry, sample.count, ages.size)
+    keys = ((0 if labels is None else labels) * ages.size + time) * ages.size + upper
+    keys, group = np.unique(keys[sample.failed], return_inverse=True)
+    label, pairs = np.divmod(keys, ages.size**2)
+    at, until = np.divmod(pairs, ages.size)
+    weight = np.bincount(group, sample.count[sample.failed]).astype(float)
+    return Table(ages, leaving.astype(float), at, np.where(until > at, until, -1), weight, label)
 
 
 def condensed(sample: LifeSample, groups: int, sharp: Sequence[float] = ()) -> LifeSample:
@@ -27,7 +54,7 @@ def condensed(sample: LifeSample, groups: int, sharp: Sequence[float] = ()) -> L
 
 def _rounded(sample: LifeSample, groups: int, sharp: Sequence[float]) -> LifeSample:
     ages = np.unique(np.concatenate([sample.time, sample.entry, sample.time_upper[sample.bracketed]]))
-    if ages.size <= 2 * groups:
+    if ages.size <= 2 * groups + 100:
         return sample
     failures = failure_times(sample)
     edges = [

@@ -51,17 +51,7 @@ class PhaseDomain:
 
     def change_points(self, sample: LifeSample) -> Floats:
         """Laid out as `shapes`."""
-        failures = failure_times(sample)
-        if failures.size < PHASE_FAILURES:
-            reason = say(
-                "Phases need at least {needed} distinct failure times, and there are {found}. "
-                "Fit an exponential or a Weibull instead.",
-                "Il faut au moins {needed} durées de défaillance distinctes pour distinguer des phases, et "
-                "il y en a {found}. Ajustez plutôt une loi exponentielle ou de Weibull.",
-                needed=PHASE_FAILURES,
-                found=failures.size,
-            )
-            raise NotEstimable(reason, "data")
+        failures = require_failure_times(sample, PHASE_FAILURES)
         return np.array([self._early_ends(failures), self._onsets(sample, failures)], float)
 
     def _onsets(self, sample: LifeSample, failures: Floats) -> tuple[float, float]:
@@ -93,3 +83,18 @@ class PhaseDomain:
 def failure_times(sample: LifeSample) -> Floats:
     """Distinct and sorted. A bracketed failure counts at the end of its bracket."""
     return np.unique(np.fmax(sample.time, sample.time_upper)[sample.failed])
+
+
+def require_failure_times(sample: LifeSample, needed: int) -> Floats:
+    failures = failure_times(sample)
+    if failures.size < needed:
+        reason = say(
+            "This family needs at least {needed} distinct failure times, and there are {found}. "
+            "Fit an exponential or a weibull instead.",
+            "Cette loi demande au moins {needed} durées de défaillance distinctes, et il y en a {found}. "
+            "Ajustez plutôt une loi exponential ou weibull.",
+            needed=needed,
+            found=failures.size,
+        )
+        raise NotEstimable(reason, "data")
+    return failures

@@ -97,17 +97,6 @@ def _parts_later(best: LifeDistribution, rival: LifeDistribution, last: float) -
 
 
 def _written(life: LifeDistribution) -> Text:
-    flat = flat_parameters(life)
+    flat = life.flat_parameters()
     parts = [say("{name} {value}", "{name} {value}", name=name, value=value) for name, value in flat.items()]
     return Text(", ".join(part.en for part in parts), " ; ".join(part.fr for part in parts))
-
-
-def flat_parameters(life: LifeDistribution) -> dict[str, float]:
-    """Those that are not null; a mapping's entries are named `field.key`."""
-    flat = {}
-    for name, value in life.parameters().items():
-        if isinstance(value, dict):
-            flat.update({f"{name}.{key}": entry for key, entry in value.items()})
-        elif value is not None:
-            flat[name] = value
-    return flat

@@ -18,7 +18,7 @@ from fiabilis_models.life.phases import doubts, kernels, region
 from fiabilis_models.life.phases.condensed import condensed
 from fiabilis_models.life.phases.distributions import Bathtub, Bertholon
 from fiabilis_models.life.phases.domain import PhaseDomain
-from fiabilis_models.life.phases.evidence import PhaseEvidence
+from fiabilis_models.life.phases.evidence import GainEvidence, GainTest
 from fiabilis_models.life.phases.kernels import CHANGE, CONSTANT, COORDINATES, EARLY, SHAPE, WEAR
 from fiabilis_models.life.phases.landscape import PhaseLandscape
 from fiabilis_models.life.phases.search import Peak, Search, highest
@@ -126,12 +126,12 @@ class PhaseEstimate(Estimate):
     def _without(self, side: int) -> Peak:
         return highest(peak for sides, peak in self.nested.items() if side not in sides)
 
-    def _evidence(self, side: int) -> PhaseEvidence:
+    def _evidence(self, side: int) -> GainEvidence:
         gain = max(self.best.value - self._without(side).value, 0.0)
         if self.family is Bertholon:
-            return PhaseEvidence("wear_out", gain, self.sample.failures)
-        test = "early_beside_wear_out" if side == EARLY else "wear_out_beside_early"
-        return PhaseEvidence(test, gain, self.sample.failures)  # type: ignore[arg-type]
+            return GainEvidence("wear_out", gain, self.sample.failures)
+        test: GainTest = "early_beside_wear_out" if side == EARLY else "wear_out_beside_early"
+        return GainEvidence(test, gain, self.sample.failures)
 
     @cached_property
     def _on_limit(self) -> Flags:

@@ -75,7 +75,7 @@ def edge(landscape: Landscape, seeds: Floats, root: float, ages: Floats, progres
         rounds = _ROUNDS * seeds.shape[1]
         for done in range(rounds):
             progress(0.2 + 0.8 * done / rounds)
-            swarm.advance(cloud, 1 - done / rounds, rng)
+            swarm.advance(np.concatenate([cloud, swarm.holders, swarm.climbers]), 1 - done / rounds, rng)
     return np.unique(swarm.champions, axis=0)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from fiabilis_models.arrays import Floats
 from fiabilis_models.life.phases import kernels
+from fiabilis_models.life.phases.grids import inside_gaps, lulls, spread, summits
 from fiabilis_models.life.phases.kernels import CHANGE, CONSTANT, EARLY, SHAPE, WEAR
 from fiabilis_models.life.phases.surface import Surface
 from fiabilis_models.progress import Progress
@@ -49,7 +50,7 @@ class Search:
         self.lower = np.concatenate([np.zeros(3), shapes[:, 0], changes[:, 0]])
         self.upper = np.concatenate([np.full(3, np.inf), shapes[:, 1], changes[:, 1]])
         self.knots = [np.unique(np.clip(np.append(surface.knots, ends), *ends)) for ends in changes]
-        self._inside = [_inside_gaps(knots) for knots in self.knots]
+        self._inside = [inside_gaps(knots) for knots in self.knots]
         self._scans = 0
         self.constant = self.climb(np.array([0, 0, surface.failures, 0, 0, *changes[:, 0]], float))
         self.peaks = [self.constant]
@@ -69,6 +70,7 @@ class Search:
             for peak in self.leaders([p for p in alone if p.point[SHAPE + side] > 0], 4.0, side)[:2]:
                 self._explore(peak.point, 1 - side)
         self._try_pairs()
+        self._try_lulls()
         for _ in range(_MAX_ROUNDS):
             scans = self._scans
             for side in EARLY, WEAR:
@@ -101,7 +103,7 @@ class Search:
         ]
         best = {start.point[CHANGE + side]: start for start in sorted(starts, key=lambda start: start.value)}
         ages = np.array(sorted(age for age, start in best.items() if start.value > floor - _POLISH_MARGIN))
-        return [self.climb(best[age].point, held=side) for age in _spread(ages, 60)]
+        return [self.climb(best[age].point, held=side) for age in spread(ages, 60)]
 
     def climb(self, start: Floats, tolerance: float = 1e-5, held: int | None = None) -> Peak:
         """Polish. A rough onset is let go by stages, or Newton's steps would leap over its gap's peak."""
@@ -139,17 +141,31 @@ class Search:
         self._climb_from([start for some in starts for start in some], _POLISH_MARGIN)
 
     def _try_pairs(self) -> None:
-        """Two phases can be good together and poor alone: around a lull in the failures, or a burst."""
-        steps = (_spread(self.knots[WEAR], 64), self._shapes(WEAR, [1.0]))
+        """Two phases can be good together and poor alone: where they overlap, or leave a dip."""
+        steps = (spread(self.knots[WEAR], 64), self._shapes(WEAR, [1.0]))
         curves = (self._onsets(14, 5), self._shapes(WEAR, [1.4, 2.5, 6, 20]))
         plans = ((self._shapes(EARLY, [1.0]), 64, steps), (self._shapes(EARLY, [0.6]), 24, steps))
         point = self.constant.point.copy()
         for shapes, ends, grid in (*plans, (self._shapes(EARLY, [0.55, 1.0]), 20, curves)):
             starts = []
-            for shape, end in product(shapes, _spread(self.knots[EARLY], ends)):
+            for shape, end in product(shapes, spread(self.knots[EARLY], ends)):
                 point[SHAPE + EARLY], point[CHANGE + EARLY] = shape, end
                 starts += self._starts(point, WEAR, grid, 1)
             self._climb_from(sorted(starts, key=lambda start: -start.value)[:6], 2 * _POLISH_MARGIN)
+
+    def _try_lulls(self) -> None:
+        """The early phase stops just before a lull in the failures, and wear-out takes over after it."""
+        point, starts = self.constant.point.copy(), []
+        for (first, last), shape in product(lulls(self.surface.knots), self._shapes(EARLY, [0.7, 1.0])):
+            point[SHAPE + EARLY] = shape
+            point[CHANGE + EARLY] = np.clip(first, self.lower[CHANGE + EARLY], self.upper[CHANGE + EARLY])
+            low, high = self.knots[WEAR].searchsorted([first, last])
+            gaps = slice(max(min(low, self.knots[WEAR].size - 1), high - 4), high + 3)
+            if self.knots[WEAR][gaps].size:
+                steps = (self.knots[WEAR][gaps], self._shapes(WEAR, [1.0]))
+                curves = (self._inside[WEAR][gaps], self._shapes(WEAR, [1.12, 1.4, 1.9]))
+                starts += self._starts(point, WEAR, steps, 1) + self._starts(point, WEAR, curves, 1)
+        self._climb_from(sorted(starts, key=lambda start: -start.value)[:12], 2 * _POLISH_MARGIN)
 
     def _walk(self, peak: Peak) -> Peak:
         for _ in range(_MAX_ROUNDS):
@@ -185,7 +201,7 @@ class Search:
         kernels.scan(self.surface.rows, point, side, changes, shapes, found)
         values = np.where(found[..., side] > 0, found[..., 3], -np.inf)
         if peaks and most > 1:
-            values = _summits(values)
+            values = summits(values)
         starts = []
         for index in np.argsort(-values, axis=None, kind="stable")[:most].tolist():
             change, shape = divmod(index, shapes.size)
@@ -242,17 +258,17 @@ class Search:
 
     def _onsets(self, by_rank: int, by_age: int) -> Floats:
         even = np.linspace(self.lower[CHANGE + WEAR], self.upper[CHANGE + WEAR], by_age)
-        return np.union1d(_spread(self._inside[WEAR], by_rank), even)
+        return np.union1d(spread(self._inside[WEAR], by_rank), even)
 
     def _early_grids(self) -> list[Grid]:
         ends = self.knots[EARLY]
         if self.surface.bracketed:
             ends = np.union1d(ends, self._inside[EARLY])
-        return [(_spread(ends, 128), self._shapes(EARLY, _EARLY_SHAPES))]
+        return [(spread(ends, 128), self._shapes(EARLY, _EARLY_SHAPES))]
 
     def _wear_grids(self) -> list[Grid]:
         return [
-            (_spread(self.knots[WEAR], 512), self._shapes(WEAR, [1.0])),
+            (spread(self.knots[WEAR], 512), self._shapes(WEAR, [1.0])),
             (self._onsets(128, 12), self._shapes(WEAR, _ROUGH_SHAPES)),
             (self._onsets(24, 12), self._shapes(WEAR, _SMOOTH_SHAPES)),
         ]
@@ -264,27 +280,3 @@ class Search:
         if side == EARLY or shape == 1:
             return knots[gaps], np.array([shape])
         return self._inside[side][gaps], self._shapes(side, 1 + (shape - 1) * np.array([0.6, 1, 1.4]))
-
-
-def _inside_gaps(knots: Floats) -> Floats:
-    """One age in each gap, near its end: nearer still if failures come fast after it."""
-    ahead = np.append(knots[4:] - knots[1:-3], np.full(3, np.inf))[: knots.size - 1]
-    return np.append(knots[0], knots[1:] - np.minimum(np.diff(knots), ahead) / 4)
-
-
-def _spread(values: Floats, most: int) -> Floats:
-    """At most so many of the values, closer together at both ends, where few failures can make a phase."""
-    if values.size <= most:
-        return values
-    even = np.linspace(0, 1, most)
-    blend = min(1.0, 1.0 - most / values.size)
-    ranks = (1 - blend) * even + blend * (1 - np.cos(np.pi * even)) / 2
-    return values[np.unique(np.round(ranks * (values.size - 1)).astype(np.int64))]
-
-
-def _summits(values: Floats) -> Floats:
-    """The values that no neighbour along either axis exceeds; -inf elsewhere."""
-    padded = np.full((values.shape[0] + 2, values.shape[1] + 2), -np.inf)
-    padded[1:-1, 1:-1] = values
-    around = np.maximum.reduce([padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]])
-    return np.where(values >= around, values, -np.inf)

@@ -9,6 +9,7 @@ from fiabilis_models.arrays import Floats
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.life.likelihood import refusals
 from fiabilis_models.life.phases import kernels
+from fiabilis_models.life.phases.condensed import tabulated
 from fiabilis_models.life.phases.distributions import Bathtub, Bertholon
 from fiabilis_models.life.phases.kernels import CHANGE, CONSTANT, EARLY, SHAPE, WEAR, Rows
 from fiabilis_models.life.sample import LifeSample
@@ -25,24 +26,13 @@ class Surface:
     def __init__(self, sample: LifeSample, unit: float | None = None) -> None:
         require_exposure(sample)
         self.unit = unit or math.ldexp(0.5, math.frexp(sample.time.max())[1])
-        columns = (sample.time, sample.entry, np.fmax(sample.time, sample.time_upper))
-        ages, index = np.unique(np.concatenate(columns) / self.unit, return_inverse=True)
-        time, entry, upper = index.reshape(3, -1)
-        leaving = np.bincount(time, sample.count, ages.size) - np.bincount(entry, sample.count, ages.size)
-        pairs, group = np.unique((time * ages.size + upper)[sample.failed], return_inverse=True)
-        at, until = np.divmod(pairs, ages.size)
+        ages, leaving, at, until, count, _ = tabulated(sample)
+        ages = ages / self.unit
         self.exposure = float(leaving @ ages)
-        self.rows = Rows(
-            ages,
-            leaving,
-            at,
-            np.where(until > at, until, -1),
-            np.bincount(group, sample.count[sample.failed]),
-            np.where(until > at, ages[until] - ages[at], 1.0) / self.exposure,
-            float(ages[time.max()]),
-        )
+        constant = np.where(until >= 0, ages[until] - ages[at], 1.0) / self.exposure
+        self.rows = Rows(ages, leaving, at, until, count, constant, float(sample.time.max()) / self.unit)
         self.failures = sample.failures
-        self.bracketed = bool((until > at).any())
+        self.bracketed = bool((until >= 0).any())
         # The likelihood is smooth in a change point between two of these.
         self.knots = ages if self.bracketed else ages[at]
 

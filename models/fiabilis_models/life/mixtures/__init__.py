@@ -1,0 +1,1 @@
+"""Lives made of several Weibulls: mixed populations, competing modes, a defective fraction."""
