@@ -19,6 +19,8 @@ class Axis(Schema):
     """Whether fractions are labelled as percentages."""
     dates: bool = False
     """Whether the values are seconds since 1970-01-01 UTC."""
+    whole: bool = False
+    """Whether the values are counts, so that only whole numbers are graduated."""
     lowest: Number = None
     """Where the axis starts. If null, it follows the values."""
     highest: Number = None

@@ -48,6 +48,7 @@ def ticks_of(ruler: Ruler, language: Language) -> Ticks:
     else:
         if axis.scale == "linear":
             values = _round_values(ruler.start, ruler.end)
+            values = values[values == values.round()] if axis.whole else values
         elif axis.scale == "log":
             values, minor = _logarithmic(ruler.start, ruler.end)
         else:

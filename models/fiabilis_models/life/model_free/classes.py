@@ -147,5 +147,6 @@ _NO_RANGE = Text(
 )
 _FEW = Text(
     "Under 30 failures, the shape of a histogram is mostly chance. Use rank-table or life-fit.",
-    "Sous 30 défaillances, l’allure d’un histogramme tient surtout du hasard. Utilisez rank-table ou life-fit.",
+    "Sous 30 défaillances, l’allure d’un histogramme tient surtout du hasard. Utilisez "
+    "rank-table ou life-fit.",
 )

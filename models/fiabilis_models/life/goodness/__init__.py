@@ -1,0 +1,1 @@
+"""Whether a life distribution agrees with the lives observed."""

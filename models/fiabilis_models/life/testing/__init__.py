@@ -1,0 +1,1 @@
+"""Reliability tests: planning them, and reading their outcome."""

@@ -1,0 +1,1 @@
+"""Estimates without a model, checks of a model, and reliability tests."""
