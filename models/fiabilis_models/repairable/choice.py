@@ -1,9 +1,10 @@
 """Choosing a family: a richer one must earn its parameters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy.special import chdtri
 
+from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.progress import Progress, silent, stage
 from fiabilis_models.repairable.catalogue import PROCESSES
@@ -14,13 +15,15 @@ from fiabilis_models.repairable.search import Survey, survey
 from fiabilis_models.repairable.surface import Surface
 from fiabilis_models.text import Text, join, say
 
-# The chance that each richer family displaces a constant rate that is true. Kijima's is the lower
-# because its q is free to chase noise when the shape is 1.
-_RISK, _KIJIMA_RISK = 0.025, 0.0125
+# The chance that a shape which is not needed earns its place, and that an effect of work does. Two
+# families try a shape, and on few failures nearly all their mistakes are claims of wear-out.
+_SHAPE_RISK, _EFFECT_RISK = 0.0175, 0.05
 # A family is tried only with this many failures beyond its number of parameters.
 _SPARE_FAILURES = 2
 # Scores closer than this do not tell two families apart.
 _CLOSE = 2.0
+# A gain that would be significant at 5 % if only one family had been tried.
+_HINT = 1.92
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,23 @@ class Choice:
     def family(self) -> str:
         return self.ranking[0].family
 
+    @property
+    def caveats(self) -> tuple[Caveat, ...]:
+        """A constant rate kept by a narrow margin has intervals that leave the doubt out."""
+        doubted = [
+            other for other in self.ranking[1:] if other.gain > max(_HINT, other.required_gain - _CLOSE)
+        ]
+        if self.family != Hpp.family or not doubted:
+            return ()
+        detail = say(
+            "A constant rate was kept, but narrowly. Before deciding on it, see whether a {family} fit "
+            "leads to the same decision.",
+            "Le taux constant a été retenu, mais de justesse. Avant de décider, vérifiez si un ajustement "
+            "{family} conduit à la même décision.",
+            family=doubted[0].family,
+        )
+        return (Caveat("close_choice", detail),)
+
 
 def choose_process(histories: Histories, progress: Progress = silent) -> Choice:
     candidates = [Candidate(survey(Surface.of(Hpp, histories)), 0.0, 0.0)]
@@ -65,8 +85,12 @@ def choose_process(histories: Histories, progress: Progress = silent) -> Choice:
 
 def _candidate(found: Survey) -> Candidate:
     surface = found.surface
-    parameters, risk = len(surface.names), _KIJIMA_RISK if surface.dimensions else _RISK
-    limit = float(chdtri(parameters - 1, risk)) * small_sample_factor(surface.failures, parameters, 0.9)
+    plain = replace(surface, dimensions=0)
+    limit = float(chdtri(1, _SHAPE_RISK)) * small_sample_factor(plain, 1 - _SHAPE_RISK)
+    if surface.dimensions:
+        limit += float(chdtri(surface.dimensions, _EFFECT_RISK)) * small_sample_factor(
+            surface, 1 - _EFFECT_RISK
+        )
     return Candidate(found, found.best.value - surface.constant_rate_value(), limit / 2)
 
 

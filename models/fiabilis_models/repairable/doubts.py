@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from fiabilis_models.caveats import Caveat, few_failures
 from fiabilis_models.repairable.forecast import added_hazard
-from fiabilis_models.repairable.process import Law, Renewal
+from fiabilis_models.repairable.process import AS_NEW, AS_OLD, Law
 from fiabilis_models.repairable.search import Survey
 from fiabilis_models.repairable.surface import EFFECTS, SHAPE_LIMITS, Peak, Surface
 from fiabilis_models.text import Text, say
@@ -28,7 +28,7 @@ def doubts(found: Survey, law: Law) -> tuple[Caveat, ...]:
         *_boundaries(surface, found.best),
         *_rival(found),
         *_untold_effects(found),
-        *_assumptions(surface),
+        *_assumptions(surface, law),
         *_unequal_assets(surface, law),
     )
 
@@ -68,7 +68,7 @@ def _boundaries(surface: Surface, best: Peak) -> Iterator[Caveat]:
                     "{name} est à sa limite, {effect} ({meaning}) : il n’a donc pas d’erreur type.",
                     name=name,
                     effect=effect,
-                    meaning=_AS_OLD if effect else _AS_NEW,
+                    meaning=AS_OLD if effect else AS_NEW,
                 ),
             )
 
@@ -104,7 +104,7 @@ def _untold_effects(found: Survey) -> Iterator[Caveat]:
             yield Caveat("q_not_identified", detail)
 
 
-def _assumptions(surface: Surface) -> Iterator[Caveat]:
+def _assumptions(surface: Surface, law: Law) -> Iterator[Caveat]:
     histories = surface.histories
     if surface.family.fixed_q != 1 and histories.late_start.any():
         detail = say(
@@ -118,21 +118,13 @@ def _assumptions(surface: Surface) -> Iterator[Caveat]:
             failures=histories.failures - surface.failures,
         )
         yield Caveat("unknown_past", detail)
-    if histories.has_preventive and not surface.dimensions and "shape" in surface.names:
-        detail = say(
-            "The {family} model takes preventive work, like repairs, to leave the asset {meaning}. "
-            "The kijima1 and kijima2 models estimate its effect.",
-            "Le modèle {family} suppose que le préventif, comme les réparations, laisse l’équipement "
-            "{meaning}. Les modèles kijima1 et kijima2 en estiment l’effet.",
-            family=surface.family.family,
-            meaning=_AS_NEW if surface.family is Renewal else _AS_OLD,
-        )
-        yield Caveat("preventive_assumed", detail)
+    if histories.has_preventive and "shape" in surface.names:
+        yield from surface.model(law).preventive_caveats()
 
 
 def _unequal_assets(surface: Surface, law: Law) -> Iterator[Caveat]:
     """Pearson's test of each asset's failures against the hazard that it accumulated."""
-    histories, used = surface.histories, surface.problem[0][2]
+    histories, used = surface.histories, surface.used
     if len(histories.names) == 1:
         return
     hazard = added_hazard(law.shape, law.scale, law.virtual_ages(histories)[used], histories.gap[used])
@@ -147,8 +139,6 @@ def _unequal_assets(surface: Surface, law: Law) -> Iterator[Caveat]:
         yield Caveat("unequal_assets", _UNEQUAL)
 
 
-_AS_NEW = Text("as good as new", "comme neuf")
-_AS_OLD = Text("as bad as old", "dans son état antérieur")
 _AGELESS = Text(
     ", because the shape is close to 1 and age then has no effect",
     ", car la forme est proche de 1 et l’âge est alors sans effet",

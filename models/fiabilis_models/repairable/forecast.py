@@ -9,12 +9,13 @@ from fiabilis_models.arrays import Floats, Ints
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.repairable.kernels import run_paths
 from fiabilis_models.repairable.process import Law, RepairableProcess, State
-from fiabilis_models.text import Text
+from fiabilis_models.text import Text, say
 
 PATHS = 4000
 # About a third of a second.
 EVENT_BUDGET = 3_000_000
-_FEWEST_PATHS = 30
+MOST_VISITS = 1000
+_FEWEST_PATHS, _SCREENING_PATHS = 30, 32
 _MOST_CELLS = 2_000_000
 
 
@@ -37,7 +38,7 @@ def expected_failures(
     """From now until each time, with preventive work at each multiple of the interval from now."""
     forecast = forecast_law(process.law, state, times, preventive_interval, paths, seed, EVENT_BUDGET)
     if forecast is None:
-        raise InvalidInput(TOO_FAR, "times")
+        raise InvalidInput(_TOO_FAR, "times")
     return forecast
 
 
@@ -59,6 +60,66 @@ def forecast_law(
     return Forecast(np.maximum(estimates.mean(axis=0), 0.0)[place], error[place])
 
 
+def screen_laws(
+    laws: list[Law], states: list[State], times: Floats, preventive_interval: float, seed: int
+) -> Floats | None:
+    """Rough means at sorted times, one row per model, on shared random numbers: good for ranking them.
+
+    A model that spends its share of the work on one path has an infinite mean. None if most do.
+    """
+    counts, hazards = np.empty((2, len(laws), _SCREENING_PATHS * times.size))
+    for model, (law, state) in enumerate(zip(laws, states, strict=True)):
+        start = (state.virtual_age, state.since_work, float(preventive_interval))
+        budget = 2 * EVENT_BUDGET // len(laws)
+        done = run_paths(law[:], start, times, seed, budget, counts[model], hazards[model])
+        hazards[model, done * times.size :] = np.nan
+    # The count is the steadier of the two at a high shape, the hazard at a low one or with few failures.
+    with np.errstate(all="ignore"):
+        weight = np.array([1 / max(law.shape, 1) for law in laws])[:, None]
+        paths = (weight * hazards + (1 - weight) * counts).reshape(len(laws), -1, times.size)
+    finished = ~np.isnan(paths)
+    if np.count_nonzero(finished[:, 0, 0]) < len(laws) / 2:
+        return None
+    with np.errstate(all="ignore"):
+        return np.where(finished[:, 0], np.nansum(paths, axis=1) / finished.sum(axis=1), np.inf)
+
+
+def failure_probability(law: Law, state: State, times: Floats, preventive_interval: float) -> Floats:
+    """The chance of at least one failure by each time."""
+    values = (law.shape, law.scale, state.virtual_age, law.q_preventive)
+    shape, scale, age, q_preventive = (np.array([[value]]) for value in values)
+    work = (state.since_work, q_preventive, law.whole_age, preventive_interval)
+    return -np.expm1(-hazard_between_visits(shape, scale, age, *work, times)[0])
+
+
+def hazard_between_visits(
+    shape: Floats,
+    scale: Floats,
+    age: Floats,
+    since_work: float,
+    q_preventive: Floats,
+    whole_age: bool,
+    interval: float,
+    times: Floats,
+) -> Floats:
+    """The hazard accumulated with no failure and periodic preventive work. Models are given as columns."""
+    if not times.size or times.max() <= interval:
+        return added_hazard(shape, scale, age, times)
+    if times.max() / MOST_VISITS > interval:
+        raise InvalidInput(_TOO_MANY_VISITS, "preventive_interval")
+    visits = (times // interval).astype(int)
+    ages, acted_on = [age], since_work + interval
+    with np.errstate(all="ignore"):
+        for _ in range(visits.max()):
+            before = ages[-1] + interval
+            ages.append(q_preventive * before if whole_age else before - (1 - q_preventive) * acted_on)
+            acted_on = interval
+        starts = np.maximum(np.hstack(ages), 0.0)
+        whole = np.cumsum(added_hazard(shape, scale, starts[:, :-1], np.array(interval)), axis=1)
+        before_visit = np.hstack([np.zeros_like(age), whole])[:, visits]
+        return before_visit + added_hazard(shape, scale, starts[:, visits], times - visits * interval)
+
+
 def sample_failures(
     process: RepairableProcess,
     state: State,
@@ -78,7 +139,7 @@ def sample_failures(
         counts, _ = _paths(law, state, times, preventive_interval, size, seed, 10 * EVENT_BUDGET)
         if len(counts) == size:
             return counts[:, 0].astype(np.int64)
-    raise InvalidInput(TOO_FAR)
+    raise InvalidInput(_TOO_FAR)
 
 
 def added_hazard(shape: Floats | float, scale: Floats | float, age: Floats | float, time: Floats) -> Floats:
@@ -111,7 +172,12 @@ def _controlled(counts: Floats, hazards: Floats) -> Floats:
     return np.where(np.isfinite(excess), counts - weight * excess, counts)
 
 
-TOO_FAR = Text(
+_TOO_FAR = Text(
     "The horizon holds too many events to simulate. Shorten it, and check its unit.",
     "L’horizon contient trop d’événements pour être simulé. Raccourcissez-le et vérifiez son unité.",
+)
+_TOO_MANY_VISITS = say(
+    "The horizon holds more than {most} preventive visits. Shorten it, and check the units.",
+    "L’horizon contient plus de {most} visites préventives. Raccourcissez-le et vérifiez les unités.",
+    most=MOST_VISITS,
 )

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from fiabilis_models.arrays import Floats
+from fiabilis_models.caveats import Caveat
 from fiabilis_models.checks import require_between, require_positive
 from fiabilis_models.fits import Model
 from fiabilis_models.life.distribution import LifeDistribution
@@ -15,6 +16,10 @@ from fiabilis_models.life.survivor import from_age
 from fiabilis_models.life.weibull import Weibull
 from fiabilis_models.repairable.histories import END, Histories
 from fiabilis_models.repairable.kernels import fill_ages
+from fiabilis_models.text import Text, say
+
+AS_NEW = Text("as good as new", "comme neuf")
+AS_OLD = Text("as bad as old", "dans son état antérieur")
 
 
 class Law(NamedTuple):
@@ -84,6 +89,20 @@ class RepairableProcess(Model, ABC):
     def next_failure(self, state: State) -> LifeDistribution:
         """The time to the next failure, if no work is done before it."""
         return from_age(self.first_life(), state.virtual_age)
+
+    def preventive_caveats(self) -> tuple[Caveat, ...]:
+        """For preventive work under a model that does not state its effect."""
+        if "q_preventive" in self.parameters():
+            return ()
+        detail = say(
+            "This {family} model takes preventive work to leave the asset {meaning}. A kijima1 or kijima2 "
+            "fit to a history with preventive events estimates its effect.",
+            "Ce modèle {family} suppose que le préventif laisse l’équipement {meaning}. Un ajustement "
+            "kijima1 ou kijima2 sur un historique avec du préventif en estime l’effet.",
+            family=self.family,
+            meaning=AS_OLD if self.law.q_preventive else AS_NEW,
+        )
+        return (Caveat("preventive_assumed", detail),)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from scipy.special import expit, lambertw, logit, ndtri, stdtrit
 from fiabilis_models.arrays import Floats
 from fiabilis_models.progress import Progress, silent, stage
 from fiabilis_models.repairable.cloud import Cloud
+from fiabilis_models.repairable.process import Hpp
 from fiabilis_models.repairable.search import Survey
 from fiabilis_models.repairable.surface import Peak, Surface
 
@@ -17,24 +18,33 @@ _NODES = (1, 21, 11)
 _SHAPES = (65, 13, 7)
 # Stands for an infinite logit when a root is bracketed.
 _FAR = 40.0
+# A free q fits the chance runs of a long history, as an autoregression does, and the more so with few
+# assets. This weight was set by simulation; benchmarks/kijima_coverage.py checks it on other draws.
+_MEMORY = 1.6
 
 
-def small_sample_factor(failures: int, parameters: int, confidence: float) -> float:
+def small_sample_factor(surface: Surface, confidence: float) -> float:
     """By how much the chi-square limit of a likelihood ratio is raised.
 
-    With a shape, the limit is n log(1 + t^2 / (n - p)), which is exact for a normal regression on
-    p = `parameters` - 1 terms. A lone rate has Bartlett's factor.
+    With a shape, the limit is n log(1 + t^2 / (n - p)), which is exact for a normal regression on p
+    terms. A lone rate has Bartlett's factor.
     """
-    if parameters == 1:
+    failures = surface.failures
+    if surface.family is Hpp:
         return 1 + 1 / (6 * failures)
-    freedom, level = max(failures - parameters + 1, 1), (1 + confidence) / 2
-    return failures * math.log1p(stdtrit(freedom, level) ** 2 / freedom) / float(ndtri(level)) ** 2
+    freedom, level = max(failures - 1 - surface.dimensions, 1), (1 + confidence) / 2
+    factor = failures * math.log1p(stdtrit(freedom, level) ** 2 / freedom) / float(ndtri(level)) ** 2
+    if not surface.dimensions:
+        return factor
+    histories = surface.histories
+    shares = np.bincount(histories.asset, histories.failed & surface.used) / failures
+    return factor * (1 + _MEMORY * math.sqrt(shares @ shares / failures))
 
 
 def lowest_value(survey: Survey, confidence: float) -> float:
     """The value of the surface on the edge of the region."""
-    factor = small_sample_factor(survey.surface.failures, len(survey.surface.names), confidence)
-    return survey.best.value - factor * float(ndtri((1 + confidence) / 2)) ** 2 / 2
+    limit = small_sample_factor(survey.surface, confidence) * float(ndtri((1 + confidence) / 2)) ** 2
+    return survey.best.value - limit / 2
 
 
 def profile_cloud(survey: Survey, confidence: float, progress: Progress = silent) -> Cloud:

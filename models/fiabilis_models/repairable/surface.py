@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.special import expit, logit
 
-from fiabilis_models.arrays import Floats
+from fiabilis_models.arrays import Flags, Floats
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.progress import Progress, silent
 from fiabilis_models.repairable import kernels
@@ -68,6 +68,11 @@ class Surface:
     @property
     def rows(self) -> int:
         return self.histories.time.size
+
+    @property
+    def used(self) -> Flags:
+        """The rows whose stretch enters the likelihood."""
+        return self.problem[0][2]
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -86,6 +86,7 @@ def run(request: RepairableFitRequest, context: Context) -> RepairableFitResult:
     if request.family == "auto":
         choice = choose_process(histories, searching)
         found = choice.ranking[0].survey
+        context.warn(choice.caveats)
     else:
         choice, found = None, survey(Surface.of(FAMILIES[request.family], histories), searching)
     method = request.interval_method

@@ -1,0 +1,1 @@
+"""What a model predicts. Nothing here is stored."""

@@ -1,0 +1,88 @@
+"""Intervals on a prediction, from whichever kind of fit the model came from."""
+
+import hashlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from fiabilis_models.arrays import Floats
+from fiabilis_models.factors.conditional import Conditions
+from fiabilis_models.fits import Interval, IntervalMethod
+from fiabilis_models.life.bands import LifeBands
+from fiabilis_models.life.uncertainty import Band
+from fiabilis_models.repairable.outlook import Outlook
+from fiabilis_service.analyses.factors import bands as factor_bands
+from fiabilis_service.analyses.factors.draws import KINDS as FACTOR_KINDS
+from fiabilis_service.analyses.life import bands as life_bands
+from fiabilis_service.analyses.prediction.evidence import Evidence
+from fiabilis_service.analyses.prediction.subject import Subject
+from fiabilis_service.analyses.repairable.bands import stored_cloud
+
+
+@dataclass(frozen=True)
+class Question:
+    age: float
+    """For a repairable asset, its virtual age."""
+    times: Floats
+    reliability_levels: Floats
+    confidence: float
+    method: IntervalMethod | None
+    """None for the fit's own."""
+    conditions: Conditions | None
+    subject: Subject | None
+    preventive_interval: float = math.inf
+    seed: int = 0
+
+    @property
+    def about_life(self) -> tuple[float, Floats, Floats, float, IntervalMethod | None]:
+        return self.age, self.times, self.reliability_levels, self.confidence, self.method
+
+
+@dataclass(frozen=True)
+class Answer:
+    life: LifeBands
+    repairs: dict[str, Band] = field(default_factory=dict)
+    """Of the quantities that only a repairable asset has at each time."""
+    virtual_age: Interval | None = None
+
+
+def _from_repairable_fit(evidence: Evidence, question: Question) -> Answer:
+    assert question.subject is not None
+    history, times, interval = question.subject.history, question.times, question.preventive_interval
+    options = (question.confidence, question.method or evidence.stored.result["interval_method"])
+    cloud, method, caveats = evidence.workings.get(
+        options, lambda: stored_cloud(evidence.stored, evidence.histories, *options)
+    )
+    past = hashlib.sha256(history.time.tobytes() + history.kind.tobytes()).digest()
+    outlook = evidence.workings.get((options, past), lambda: Outlook.of(cloud, history))
+    repairs = {
+        "expected_failures": outlook.expected_failures(times, interval, question.seed),
+        "failure_probability": outlook.failure_probability(times, interval),
+    }
+    life = replace(outlook.next_failure(method, times, question.reliability_levels), caveats=caveats)
+    return Answer(life, repairs, outlook.virtual_age_interval())
+
+
+def _from_life_fit(evidence: Evidence, question: Question) -> Answer | None:
+    life = life_bands.prediction_intervals(evidence.stored, *question.about_life)
+    return life and Answer(life)
+
+
+def _from_fit_with_factors(evidence: Evidence, question: Question) -> Answer | None:
+    nearby = evidence.workings.get("nearby", lambda: factor_bands.nearby_models(evidence.stored))
+    life = factor_bands.prediction_intervals(
+        evidence.stored, question.conditions, *question.about_life, nearby
+    )
+    if life is None or question.subject is None:
+        return life and Answer(life)
+    # The only process with covariates is a Poisson one.
+    return Answer(
+        life, {"expected_failures": life.cumulative_hazard, "failure_probability": life.unreliability}
+    )
+
+
+BY_KIND: dict[str, Callable[[Evidence, Question], Answer | None]] = {
+    "life-fit": _from_life_fit,
+    "repairable-fit": _from_repairable_fit,
+    **dict.fromkeys(FACTOR_KINDS, _from_fit_with_factors),
+}

@@ -1,0 +1,178 @@
+"""From a request to its prediction."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fiabilis_models.arrays import Floats
+from fiabilis_models.caveats import Caveat
+from fiabilis_models.errors import InvalidInput, NotEstimable
+from fiabilis_models.fits import IntervalMethod, Model
+from fiabilis_models.life.distribution import LifeDistribution
+from fiabilis_models.life.simulate import negative_lives
+from fiabilis_models.life.survivor import from_age
+from fiabilis_models.life.uncertainty import Band
+from fiabilis_models.repairable.forecast import expected_failures, failure_probability
+from fiabilis_models.repairable.process import RepairableProcess, State
+from fiabilis_models.text import Text, say
+from fiabilis_service.analyses.kind import Context
+from fiabilis_service.analyses.prediction.bounds import BY_KIND, Answer, Question
+from fiabilis_service.analyses.prediction.evidence import Evidence, evidence_for
+from fiabilis_service.analyses.prediction.schemas import Prediction, PredictionRequest
+from fiabilis_service.analyses.prediction.subject import subject_of
+from fiabilis_service.analyses.remarks import Remark
+
+_CURVES = ("reliability", "unreliability", "density", "hazard", "cumulative_hazard")
+_REPAIRABLE_ONLY = ("history", "asset", "preventive_interval")
+# Beyond this multiple of the oldest age in its data, a fit is said to be extrapolated.
+_FAR = 2
+
+
+def predict(request: PredictionRequest, context: Context) -> Prediction:
+    resolved = request.model.resolve(context, request.covariates)
+    model, evidence = resolved.model, resolved.fit and evidence_for(resolved.fit, context)
+    times, levels = np.array(request.times, dtype=float), np.array(request.reliability_levels, dtype=float)
+    if isinstance(model, RepairableProcess):
+        subject = subject_of(request, model, evidence)
+        context.warn(subject.caveats)
+        state = model.states(subject.history)[0]
+        age, life_age, life = subject.age, state.virtual_age, model.next_failure(state)
+        curves = _curves(life, times) | _repairs(request, model, state, times)
+        answer: dict[str, Any] = {"virtual_age": life_age, "assumptions": subject.assumptions}
+    else:
+        _refuse_repairable_fields(request, model.family)
+        subject, age, life_age = None, request.age or 0.0, request.age or 0.0
+        life = from_age(resolved.life(), age)
+        context.warn(negative_lives(life, _COUNTED))
+        curves, answer = _curves(life, times), {}
+    lives = life.time_at(-np.log(levels))
+    answer |= {
+        "mean": life.mean(),
+        "standard_deviation": life.standard_deviation(),
+        "points": _rows({"time": times, **curves}),
+        "lives": _rows({"reliability": levels, "time": lives}),
+    }
+    if evidence:
+        context.warn(_extrapolation(evidence, model, age + max(request.times, default=0.0)))
+    if evidence and request.interval_method != "none":
+        question = Question(
+            life_age,
+            times,
+            levels,
+            request.confidence or evidence.stored.result.get("confidence", 0.9),
+            request.interval_method or _default_method(evidence),
+            resolved.conditions,
+            subject,
+            request.preventive_interval or math.inf,
+            request.seed,
+        )
+        if bounds := _bounds(evidence, question, context):
+            _add_intervals(answer, bounds, question.confidence)
+    elif request.interval_method not in (None, "none"):
+        context.warn([_no_intervals(_NO_DATA)])
+    warnings = [Remark.of(caveat) for caveat in context.caveats]
+    return Prediction(family=model.family, age=age, warnings=warnings, **answer)
+
+
+def _curves(life: LifeDistribution, times: Floats) -> dict[str, Floats]:
+    return {name: getattr(life, name)(times) for name in _CURVES}
+
+
+def _repairs(
+    request: PredictionRequest, process: RepairableProcess, state: State, times: Floats
+) -> dict[str, Floats]:
+    interval = request.preventive_interval or math.inf
+    probability = failure_probability(process.law, state, times, interval)
+    forecast = expected_failures(process, state, times, preventive_interval=interval, seed=request.seed)
+    return {
+        # Simulation noise must not leave fewer failures than the exact chance of one.
+        "expected_failures": np.maximum(forecast.mean, probability),
+        "expected_failures_error": forecast.error,
+        "failure_probability": probability,
+    }
+
+
+def _refuse_repairable_fields(request: PredictionRequest, family: str) -> None:
+    for name in _REPAIRABLE_ONLY:
+        if getattr(request, name) is not None:
+            reason = say(
+                "{name} applies to a repairable model, and {family} is a life distribution. Give the "
+                "part's age instead.",
+                "{name} concerne un modèle réparable, et {family} est une loi de durée de vie. Donnez "
+                "plutôt l’âge de la pièce.",
+                name=name,
+                family=family,
+            )
+            raise InvalidInput(reason, name)
+
+
+def _rows(columns: dict[str, Floats]) -> list[dict[str, Any]]:
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def _default_method(evidence: Evidence) -> IntervalMethod | None:
+    return "profile" if evidence.stored.request.get("interval_method") == "none" else None
+
+
+def _bounds(evidence: Evidence, question: Question, context: Context) -> Answer | None:
+    """A prediction stands without its intervals, and says why it has none."""
+    source = BY_KIND.get(evidence.stored.kind)
+    try:
+        bounds = source(evidence, question) if source else None
+    except NotEstimable as refusal:
+        context.warn([_no_intervals(refusal.reason)])
+        return None
+    context.warn(bounds.life.caveats if bounds else [_no_intervals(_NO_METHOD)])
+    return bounds
+
+
+def _add_intervals(answer: dict[str, Any], bounds: Answer, confidence: float) -> None:
+    life = bounds.life
+    overall = {"mean": life.mean, "standard_deviation": life.standard_deviation}
+    overall |= {"virtual_age": bounds.virtual_age} if bounds.virtual_age else {}
+    bands = {name: Band(np.array([side.lower]), np.array([side.upper])) for name, side in overall.items()}
+    _attach([answer], bands)
+    _attach(answer["points"], {name: getattr(life, name) for name in _CURVES} | bounds.repairs)
+    _attach(answer["lives"], {"time": life.lives})
+    answer |= {"confidence": confidence, "interval_method": life.method}
+
+
+def _attach(rows: list[dict[str, Any]], bands: dict[str, Band]) -> None:
+    """Rounding, or a coarse region, must not leave an estimate outside its own interval."""
+    for name, band in bands.items():
+        for row, lower, upper in zip(rows, band.lower.tolist(), band.upper.tolist(), strict=True):
+            sides = {"lower": min(lower, row[name]), "upper": max(upper, row[name])}
+            row.setdefault("intervals", {})[name] = sides
+
+
+def _extrapolation(evidence: Evidence, model: Model, furthest: float) -> list[Caveat]:
+    """A constant hazard, or one that restarts at each repair, assumes nothing more far out than near."""
+    if model.family in ("exponential", "hpp", "renewal") or furthest <= _FAR * evidence.oldest_age:
+        return []
+    detail = say(
+        "The prediction reaches the age {furthest}, and the data stops at {oldest}. That far out it rests "
+        "on the model's form, which the intervals do not question.",
+        "La prévision atteint l’âge {furthest}, alors que les données s’arrêtent à {oldest}. Si loin, elle "
+        "repose sur la forme du modèle, que les intervalles ne remettent pas en cause.",
+        furthest=furthest,
+        oldest=evidence.oldest_age,
+    )
+    return [Caveat("extrapolation", detail)]
+
+
+def _no_intervals(cause: Text) -> Caveat:
+    detail = say("There are no intervals. {cause}", "Il n’y a pas d’intervalles. {cause}", cause=cause)
+    return Caveat("no_intervals", detail)
+
+
+_COUNTED = Text("They count as failed at time 0.", "Elles comptent comme défaillantes au temps 0.")
+_NO_DATA = Text(
+    "They need the data behind the model: give a stored fit.",
+    "Ils demandent les données du modèle : donnez un ajustement enregistré.",
+)
+_NO_METHOD = Text(
+    "This kind of fit does not give any on predictions.",
+    "Ce type d’ajustement n’en fournit pas sur les prévisions.",
+)
