@@ -1,0 +1,1 @@
+"""What a maintenance team acts on: when to replace, what to stock, whether to repair."""

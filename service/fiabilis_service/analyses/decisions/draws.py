@@ -1,0 +1,93 @@
+"""Carrying a stored fit's uncertainty into a decision, whatever kind of fit it is."""
+
+from collections.abc import Callable
+from typing import Annotated, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from fiabilis_models.caveats import Caveat
+from fiabilis_models.errors import Refusal
+from fiabilis_models.factors.conditional import ConditionalModel
+from fiabilis_models.fits import Model
+from fiabilis_models.progress import stage
+from fiabilis_models.text import Text, say
+from fiabilis_service.analyses.factors import draws as factors
+from fiabilis_service.analyses.kind import Context
+from fiabilis_service.analyses.life import draws as life
+from fiabilis_service.analyses.model_reference import ModelReference, Resolved
+from fiabilis_service.analyses.repairable import draws as repairable
+from fiabilis_service.schema import Confidence, Schema, Seed
+from fiabilis_service.store import analyses
+
+Answer = TypeVar("Answer")
+
+_DRAWERS = {
+    "life-fit": life.draw_models,
+    "repairable-fit": repairable.draw_models,
+    **dict.fromkeys(factors.KINDS, factors.draw_models),
+}
+# Leaving out more of the plausible models than this would bend the interval unseen.
+_MOST_UNUSABLE = 0.05
+
+
+class UncertainRequest(Schema):
+    model: ModelReference
+    uncertainty: bool = True
+    """Whether a stored fit's uncertainty is carried through, which goes through the queue."""
+    draws: Annotated[int, Field(ge=50, le=2000)] = 200
+    """How many plausible models the decision is taken again for."""
+    confidence: Confidence = 0.9
+    seed: Seed = 0
+
+    @property
+    def carries_uncertainty(self) -> bool:
+        return self.uncertainty and self.model.family is None
+
+
+def for_plausible_models(
+    request: UncertainRequest, resolved: Resolved, context: Context, decide: Callable[[Model], Answer]
+) -> list[Answer]:
+    """Empty for a model given in full, and, with a warning, when the fit's uncertainty is not known."""
+    if resolved.fit is None or not request.uncertainty:
+        return []
+    with context.database.read() as connection:
+        stored = analyses.find_with_inputs(connection, resolved.fit.id)
+    if stored is None or stored.kind not in _DRAWERS:
+        return _without(context, _NO_SAMPLING_LAW)
+    rng = np.random.default_rng(request.seed)
+    try:
+        models = _DRAWERS[stored.kind](stored, request.draws, rng, stage(context.progress, 0.0, 0.4))
+    except Refusal as refusal:
+        return _without(context, refusal.reason)
+    answers = []
+    for done, model in enumerate(models):
+        context.progress(0.4 + 0.6 * done / len(models))
+        try:
+            applied = model.at(resolved.conditions or {})[0] if isinstance(model, ConditionalModel) else model
+            answers.append(decide(applied))
+        except Refusal as refusal:
+            if done + 1 - len(answers) > _MOST_UNUSABLE * len(models):
+                return _without(context, say(_TOO_WIDE.en, _TOO_WIDE.fr, cause=refusal.reason))
+    return answers
+
+
+def _without(context: Context, cause: Text) -> list[Answer]:
+    detail = say(
+        "The fit's uncertainty could not be carried through, so the answer looks surer than it is. {cause}",
+        "L’incertitude de l’ajustement n’a pu être propagée : la réponse paraît plus sûre qu’elle ne l’est. "
+        "{cause}",
+        cause=cause,
+    )
+    context.warn([Caveat("uncertainty_unknown", detail)])
+    return []
+
+
+_NO_SAMPLING_LAW = Text(
+    "This kind of analysis gives no plausible models.",
+    "Ce type d’analyse ne fournit pas de modèles plausibles.",
+)
+_TOO_WIDE = Text(
+    "The data also allows models that give no answer: {cause}",
+    "Les données admettent aussi des modèles qui ne donnent pas de réponse : {cause}",
+)

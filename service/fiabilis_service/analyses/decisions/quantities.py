@@ -1,0 +1,57 @@
+"""Costs, times and rates, bounded so that their products and ratios stay finite."""
+
+from typing import Annotated, Any, TypeAlias
+
+from pydantic import AfterValidator, Field
+
+from fiabilis_models.errors import InvalidInput
+from fiabilis_models.text import Percent, Text, say
+from fiabilis_service.schema import Schema
+
+SMALLEST, LARGEST = 1e-30, 1e30
+
+
+def _not_tiny(value: float) -> float:
+    if 0 < value < SMALLEST:
+        reason = say(
+            "{value} is under {least}.", "{value} est inférieur à {least}.", value=value, least=SMALLEST
+        )
+        raise InvalidInput(reason)
+    return value
+
+
+Amount: TypeAlias = Annotated[float, Field(gt=0, le=LARGEST), AfterValidator(_not_tiny)]
+AmountOrZero: TypeAlias = Annotated[float, Field(ge=0, le=LARGEST), AfterValidator(_not_tiny)]
+Level: TypeAlias = Annotated[float, Field(ge=1e-6, le=1 - 1e-12)]
+
+
+def require_one_of(request: Schema, *fields: str) -> None:
+    if sum(getattr(request, name) is not None for name in fields) != 1:
+        reason = say(
+            "Give exactly one of: {names}.", "Donnez un et un seul de : {names}.", names=", ".join(fields)
+        )
+        raise InvalidInput(reason)
+
+
+def require_together(request: Schema, *fields: str) -> None:
+    absent = [name for name in fields if getattr(request, name) is None]
+    if 0 < len(absent) < len(fields):
+        reason = say(
+            "Give all or none of: {names}.", "Donnez tous ou aucun de : {names}.", names=", ".join(fields)
+        )
+        raise InvalidInput(reason, absent[0])
+
+
+def chance(probability: float) -> Text:
+    """A percentage that never rounds a small risk away: 99.9987 %, not 100 %."""
+    risk = 1 - probability
+    if not 0 < risk < 0.005:
+        return say("{value}", "{value}", value=Percent(probability))
+    decimals = next((count for count in range(2, 12) if risk * 100 * 10**count >= 10), 12)
+    written = f"{100 * probability:.{decimals}f}".rstrip("0").rstrip(".") + "\u202f%"
+    return Text(written, written.replace(".", ","))
+
+
+def weibull(shape: float, scale: float) -> dict[str, Any]:
+    """A model, for the examples."""
+    return {"family": "weibull", "parameters": {"shape": shape, "scale": scale}}

@@ -1,0 +1,221 @@
+"""The `spares` analysis: the stock that covers a lead time."""
+
+from collections.abc import Sequence
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fiabilis_models.caveats import Caveat
+from fiabilis_models.decisions.choice import first_life
+from fiabilis_models.decisions.demand import Demand
+from fiabilis_models.decisions.policies import mass_below_zero
+from fiabilis_models.decisions.spares import DemandMethod, demand, demand_method
+from fiabilis_models.decisions.uncertainty import central_range
+from fiabilis_models.errors import InvalidInput
+from fiabilis_models.fits import Model
+from fiabilis_models.text import Percent, Text, join, say
+from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
+from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero, chance, weibull
+from fiabilis_service.analyses.fit_result import Bounds
+from fiabilis_service.analyses.kind import Context, Kind
+from fiabilis_service.schema import Schema, Words
+
+MAX_UNITS = 1_000_000
+MAX_AGES = 10_000
+_QUICK_AGES = 1000
+_TABLE_ROWS = 60
+_PATHS_PER_DRAW = 2000
+# Draws times ages: a larger fleet takes fewer draws.
+_MOST_AGES_DRAWN = 400_000
+
+
+class SparesRequest(UncertainRequest):
+    units: Annotated[int, Field(ge=1, le=MAX_UNITS)] | None = None
+    """How many of the part are in service. By default, one per age, or 1."""
+    ages: Annotated[list[AmountOrZero], Field(min_length=1, max_length=MAX_AGES)] | None = None
+    """Their present ages, or one age for all; virtual ages for a Kijima model. Without them, the fleet is
+    taken to be of mixed ages."""
+    lead_time: Amount
+    """The operating time of each unit until an order arrives, in the model's unit."""
+    service_level: Annotated[float, Field(gt=0, le=0.999999)] = 0.95
+    """The probability of not running out."""
+    planned: Annotated[int, Field(ge=0, le=MAX_UNITS)] = 0
+    """Parts that planned work will use within the lead time."""
+    on_hand: Annotated[int, Field(ge=0, le=10 * MAX_UNITS)] | None = None
+    """Today's stock, to compare with."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.ages and len(self.ages) not in (1, self.fleet):
+            reason = say(
+                "There are {ages} ages for {units} units. Give one per unit, or one for all.",
+                "Il y a {ages} âges pour {units} unités. Donnez-en un par unité, ou un seul pour toutes.",
+                ages=len(self.ages),
+                units=self.units,
+            )
+            raise InvalidInput(reason, "ages")
+        return self
+
+    @property
+    def fleet(self) -> int:
+        return self.units or len(self.ages or [0])
+
+
+class StockLevel(Schema):
+    stock: int
+    service_level: float
+    """The probability that it is enough."""
+    expected_shortage: float
+    """The mean number of parts missing."""
+
+
+class StockUncertainty(Schema):
+    confidence: float
+    draws: int
+    stock: int
+    """The stock that meets the service level once the fit's uncertainty is counted too."""
+    stock_range: Bounds
+    """Where the stock would lie if the true model were known."""
+    expected_failures: Bounds
+    service_level: float
+    """What the result's `stock` gives once the fit's uncertainty is counted."""
+
+
+class SparesResult(StockLevel):
+    """`stock` is the smallest that meets the service level: the reorder point, planned parts included."""
+
+    summary: Words
+    method: DemandMethod
+    expected_failures: float
+    standard_deviation: float
+    """Of the number of failures."""
+    planned: int
+    on_hand: StockLevel | None
+    uncertainty: StockUncertainty | None
+    """From a stored fit."""
+    table: list[StockLevel]
+
+
+def run(request: SparesRequest, context: Context) -> SparesResult:
+    resolved = request.model.resolve(context)
+    ages = None if request.ages is None else np.sort(request.ages)
+    failures = demand(resolved.model, request.lead_time, request.fleet, ages, request.seed, context.progress)
+    context.warn(mass_below_zero(first_life(resolved.model)))
+    advised = _level(failures, request.planned + failures.stock_for(request.service_level), request.planned)
+    on_hand = None if request.on_hand is None else _level(failures, request.on_hand, request.planned)
+
+    def demand_of(model: Model) -> Demand:
+        return demand(model, request.lead_time, request.fleet, ages, request.seed, paths=_PATHS_PER_DRAW)
+
+    fewer = request.model_copy(
+        update={"draws": min(request.draws, _MOST_AGES_DRAWN // len(request.ages or [0]))}
+    )
+    uncertainty = _uncertainty(
+        request, for_plausible_models(fewer, resolved, context, demand_of), advised.stock
+    )
+    sentences = [_advice(request, failures, advised), *([_today(on_hand)] if on_hand else [])]
+    if uncertainty and uncertainty.stock > advised.stock:
+        sentences.append(_prudent(uncertainty))
+        context.warn([Caveat("uncertain_decision", sentences[-1])])
+    first, last = failures.stock_for(1e-3), failures.stock_for(max(request.service_level, 0.999)) + 1
+    stocks = np.union1d(np.linspace(first, last, _TABLE_ROWS).astype(int) + request.planned, advised.stock)
+    return SparesResult(
+        **dict(advised),
+        summary=join(sentences),
+        method=demand_method(resolved.model, ages is not None),
+        expected_failures=failures.mean,
+        standard_deviation=failures.standard_deviation,
+        planned=request.planned,
+        on_hand=on_hand,
+        uncertainty=uncertainty,
+        table=[_level(failures, stock, request.planned) for stock in stocks.tolist()],
+    )
+
+
+def _level(failures: Demand, stock: int, planned: int) -> StockLevel:
+    free = stock - planned
+    shortage = failures.shortage(max(free, 0)) + max(-free, 0)
+    return StockLevel(stock=stock, service_level=failures.service_level(free), expected_shortage=shortage)
+
+
+def _uncertainty(request: SparesRequest, demands: Sequence[Demand], stock: int) -> StockUncertainty | None:
+    if not demands:
+        return None
+    overall, level, planned = Demand.mixture(demands), request.service_level, request.planned
+    stocks = [planned + one.stock_for(level) for one in demands]
+    return StockUncertainty(
+        confidence=request.confidence,
+        draws=len(demands),
+        stock=planned + overall.stock_for(level),
+        stock_range=Bounds.of(central_range(stocks, request.confidence)),
+        expected_failures=Bounds.of(central_range([one.mean for one in demands], request.confidence)),
+        service_level=overall.service_level(stock - planned),
+    )
+
+
+def _advice(request: SparesRequest, failures: Demand, advised: StockLevel) -> Text:
+    return say(
+        "Hold {stock} spare(s) when you order. Within the lead time, {mean} failure(s) are expected and "
+        "{planned} part(s) planned; this stock is enough with a probability of {level} ({asked} was asked).",
+        "Gardez {stock} rechange(s) au moment de commander. Pendant le délai, on attend {mean} "
+        "défaillance(s) et {planned} pièce(s) planifiée(s) ; ce stock suffit avec une probabilité de "
+        "{level} ({asked} demandés).",
+        stock=advised.stock,
+        mean=failures.mean,
+        planned=request.planned,
+        level=chance(advised.service_level),
+        asked=chance(request.service_level),
+    )
+
+
+def _today(on_hand: StockLevel) -> Text:
+    return say(
+        "Today's stock of {stock} is enough with a probability of {level}.",
+        "Le stock actuel de {stock} suffit avec une probabilité de {level}.",
+        stock=on_hand.stock,
+        level=chance(on_hand.service_level),
+    )
+
+
+def _prudent(uncertainty: StockUncertainty) -> Text:
+    return say(
+        "But the model is itself uncertain, which brings the advised stock's service level down to {level}: "
+        "hold {stock} to meet the one asked for.",
+        "Mais le modèle est lui-même incertain, ce qui ramène le taux de service du stock conseillé à "
+        "{level} : gardez-en {stock} pour atteindre celui demandé.",
+        level=Percent(uncertainty.service_level),
+        stock=uncertainty.stock,
+    )
+
+
+KIND = Kind(
+    name="spares",
+    summary="Size a stock of spares",
+    description="The smallest stock that covers the failures of a fleet during a lead time, at a service "
+    "level. Poisson for a constant rate; for ageing parts, the exact demand given the fleet's present ages. "
+    "Planned consumption is added, and a stored fit's uncertainty is carried through.",
+    request=SparesRequest,
+    result=SparesResult,
+    run=run,
+    examples={
+        "Constant rate": {
+            "model": {"family": "exponential", "parameters": {"rate": 0.0002}},
+            "units": 12,
+            "lead_time": 800,
+            "service_level": 0.95,
+        },
+        "Ageing parts": {
+            "model": weibull(3, 5000),
+            "ages": [300, 1200, 3900, 4400, 4700, 5600],
+            "lead_time": 1000,
+            "planned": 2,
+            "on_hand": 4,
+        },
+    },
+    is_slow=lambda request: (
+        request.carries_uncertainty
+        or len(request.ages or ()) > _QUICK_AGES
+        or (request.ages is not None and request.model.family in ("kijima1", "kijima2", None))
+    ),
+)

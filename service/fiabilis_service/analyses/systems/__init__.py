@@ -1,0 +1,1 @@
+"""Systems of components: block diagrams, fault trees, Markov graphs, production lines."""
