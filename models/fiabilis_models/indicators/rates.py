@@ -93,4 +93,5 @@ def _edges(youngest: float, oldest: float, failures: int, width: float | None) -
         )
         raise InvalidInput(reason, "age_class_width")
     first = math.floor(youngest / width)
-    return width * np.arange(first, max(math.ceil(oldest / width), first + 1) + 1, dtype=float)
+    last = max(math.ceil(oldest / width), first + 1)
+    return np.asarray(width * np.arange(first, last + 1, dtype=float))

@@ -29,6 +29,8 @@ class Tally:
     # The stops of known length that began here, and their whole lengths, even past the period's end.
     timed_failures: float = 0.0
     timed_downtime: float = 0.0
+    # The downtimes of their orders, simply added.
+    summed_downtime: float = 0.0
     repairs: float = 0.0
     repair_time: float = 0.0
     planned_stops: float = 0.0

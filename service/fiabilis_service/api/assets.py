@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import fields
-from typing import Annotated, Self
+from typing import Annotated
 
 from fastapi import APIRouter, Body, Depends, Path, Query, Response
 from sqlalchemy import Connection
@@ -45,7 +45,7 @@ class StoredAsset(AssetRecord):
     """Its instants are in UTC. It can be sent back as it is."""
 
     @classmethod
-    def of(cls, asset: Asset) -> Self:
+    def of(cls, asset: Asset) -> "StoredAsset":
         return cls.model_construct(**{name: getattr(asset, name) for name in _SHOWN})
 
 

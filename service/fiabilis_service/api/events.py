@@ -1,12 +1,11 @@
 """Storing, reading, correcting, deleting and exporting events."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
-from typing import Annotated, Self
+from datetime import datetime
+from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Body, Depends, Path, Query, Response
-from pydantic import Field
 from sqlalchemy import Connection
 
 from fiabilis_models.errors import InvalidInput
@@ -42,10 +41,10 @@ class EventCounts(UpsertCounts):
 
 
 class EventCorrection(EventDetails):
-    """To move an event to another asset or order, delete it and send it again."""
+    """`kind` and `started_at` cannot be cleared. To move an event to another order, delete it and send it."""
 
-    kind: EventKind = Field(default_factory=lambda: "failure")
-    started_at: LocalMoment = Field(default_factory=lambda: date.min)
+    kind: EventKind | None = None
+    started_at: LocalMoment | None = None
 
 
 class StoredEvent(EventRecord):
@@ -54,7 +53,7 @@ class StoredEvent(EventRecord):
     id: str
 
     @classmethod
-    def of(cls, event: Event) -> Self:
+    def of(cls, event: Event) -> "StoredEvent":
         return cls.model_construct(id=event.id, **event._asdict())
 
 
@@ -156,6 +155,11 @@ def correct_event(
 ) -> StoredEvent:
     """Changes the fields that are given; null clears one. Sending its order again undoes this."""
     given = {name: getattr(correction, name) for name in correction.model_fields_set}
+    for name in ("kind", "started_at"):
+        if name in given and given[name] is None:
+            raise InvalidInput(
+                say("{name} cannot be null.", "{name} ne peut pas être null.", name=name), name
+            )
     if "started_at" in given:
         given.setdefault("date_only", False)
     with runtime.database.write() as connection:

@@ -20,7 +20,7 @@ def account_lines(account: Account) -> list[AccountLine]:
         AccountLine(
             code=note,
             count=account.counts[note],
-            assets=account.examples[note],
+            assets=account.examples.get(note, []),
             detail=account.sentence(note),
         )
         for note in account.notes()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
 from itertools import pairwise
-from typing import Annotated, Literal, Protocol, TypeAlias, get_args
+from typing import Annotated, Any, Literal, Protocol, TypeAlias, get_args
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -28,7 +28,7 @@ _Shifts: TypeAlias = Annotated[
     list[Annotated[str, Field(pattern=rf"^{_TIME}-(?:{_TIME}|24:00)$")]], Field(max_length=12)
 ]
 _Written: TypeAlias = Annotated[float, Field(ge=0.1, le=HOURS_A_WEEK, strict=True)] | dict[Weekday, _Shifts]
-_WRITTEN: TypeAdapter[OpeningHours] = TypeAdapter(_Written)
+_WRITTEN: TypeAdapter[Any] = TypeAdapter(_Written)
 _NOT_OPENING_HOURS = Text(
     'Give the opening hours as hours a week, from 0.1 to 168, or as shifts: {"monday": ["06:00-22:00"]}.',
     "Donnez le temps d’ouverture en heures par semaine, de 0,1 à 168, ou par postes : "
@@ -38,7 +38,7 @@ _NOT_OPENING_HOURS = Text(
 
 def _read_opening_hours(value: object) -> OpeningHours:
     try:
-        hours = _WRITTEN.validate_python(value)
+        hours: OpeningHours = _WRITTEN.validate_python(value)
     except ValidationError:
         raise InvalidInput(_NOT_OPENING_HOURS) from None
     if isinstance(hours, dict) and not any(hours.values()):
@@ -49,7 +49,7 @@ def _read_opening_hours(value: object) -> OpeningHours:
 WrittenOpeningHours: TypeAlias = Annotated[
     OpeningHours,
     PlainValidator(_read_opening_hours, json_schema_input_type=_Written),
-    PlainSerializer(lambda hours: hours, return_type=OpeningHours),
+    PlainSerializer(lambda hours: hours, return_type=int | OpeningHours),
 ]
 
 

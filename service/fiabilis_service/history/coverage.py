@@ -24,6 +24,7 @@ UNBELIEVABLE_ALONE = 1e-9
 EVENTS_TO_JUDGE_ALONE = 20
 # With this many events per asset, a long first silence is not that of new parts yet to wear out.
 REPEATED_EVENTS = 5
+YEAR = 365 * DAY
 
 _Key: TypeAlias = tuple[str | None, str | None]
 
@@ -35,6 +36,8 @@ class RecordSpan:
     first: float
     last: float
     events: int
+    # The last event of all, even one far beyond `last`. Any later one was dated in the future.
+    latest: float
     # The chance of no event between the assets' entries into service and `first`, had records been kept.
     chance_from_service: float = 1.0
     reaches_service: bool = True
@@ -70,20 +73,49 @@ class Coverage:
 def window_of(
     asset: Asset,
     starts: Sequence[float],
-    last_stop: float | None,
+    closing_stop: float | None,
     span: RecordSpan | None,
     period: ObservedPeriod,
     notes: Counter[Note],
 ) -> Window | None:
     """`starts` are the distinct instants of its events up to the period's end, in order. None if unknown."""
     since, until = seconds(period.start, asset.time_zone), seconds(period.end, asset.time_zone)
+    if span and starts and (starts[0] > span.last + DAY or starts[-1] < span.first):
+        # Its history is of another time than those it came with.
+        span = RecordSpan(starts[0], starts[-1], len(starts), starts[-1], reaches_service=False)
     first = _records_from(asset, starts, span, since, notes)
-    last = _records_until(asset, starts, last_stop, span, until, notes)
+    last = _records_until(asset, starts, closing_stop, span, until, notes)
     if first is None or last is None:
         return None
     first = max(bound for bound in (first, seconds(asset.in_service_at)) if bound is not None)
     last = min(bound for bound in (last, until, seconds(asset.retired_at)) if bound is not None)
     return Window(first, first if since is None else max(first, since), last)
+
+
+def stray_instants(
+    asset: Asset, starts: Sequence[int], span: RecordSpan | None, period: ObservedPeriod
+) -> set[int]:
+    """Among an asset's distinct instants, in order, those that look mistyped and no date vouches for."""
+    if span is None or not starts:
+        return set()
+    strays = set()
+    if not (asset.records_until or period.end):
+        strays = {start for start in starts if start > span.latest}
+        starts = starts[: len(starts) - len(strays)]
+        if len(starts) > 1 and (starts[-2] <= span.last < starts[-1] or _is_far(starts[:-1], starts[-1])):
+            strays.add(starts[-1])
+    stated = [
+        seconds(bound, asset.time_zone) for bound in (asset.records_from, asset.in_service_at, period.start)
+    ]
+    unvouched = len(starts) > 1 and all(bound is None or bound > starts[0] for bound in stated)
+    if unvouched and (starts[0] < span.first <= starts[1] or _is_far(starts[1:], starts[0])):
+        strays.add(starts[0])
+    return strays
+
+
+def _is_far(others: Sequence[int], start: int) -> bool:
+    gap = max(start - others[-1], others[0] - start)
+    return gap > max(others[-1] - others[0], YEAR) and _is_silent(others, gap)
 
 
 def _records_from(
@@ -111,7 +143,7 @@ def _records_from(
 def _records_until(
     asset: Asset,
     starts: Sequence[float],
-    last_stop: float | None,
+    closing_stop: float | None,
     span: RecordSpan | None,
     until: float | None,
     notes: Counter[Note],
@@ -122,7 +154,7 @@ def _records_until(
         return seconds(asset.records_until)
     if span is None:
         return stated
-    last = span.last if last_stop is None else max(span.last, last_stop)
+    last = span.last if closing_stop is None else closing_stop
     if stated is not None and stated > last:
         doubtful = _is_doubtful(span, stated - last)
         if until is not None or not doubtful:
@@ -130,7 +162,7 @@ def _records_until(
             return stated
     if starts and _is_silent(starts, (last if stated is None else min(last, stated)) - starts[-1]):
         notes["silent_end"] += 1
-        return max(starts[-1], last_stop or starts[-1])
+        return starts[-1]
     return last
 
 
@@ -172,7 +204,7 @@ def _span(extents: Sequence[Extent]) -> RecordSpan | None:
     unrecorded = sum(max(first - service, 0) for service in services)
     chance = _chance_of_silence(recorded, unrecorded, events)
     missing = chance < UNBELIEVABLE and (unrecorded > recorded or events >= REPEATED_EVENTS * len(extents))
-    return RecordSpan(first, last, events, chance, not missing)
+    return RecordSpan(first, last, events, lasts[-1], chance, not missing)
 
 
 def _without_strays(bounds: Sequence[int], far_side: int) -> int:
@@ -182,6 +214,6 @@ def _without_strays(bounds: Sequence[int], far_side: int) -> int:
     """
     strays = max(len(bounds) // 10, 1) if len(bounds) >= 3 else 0
     for inner in range(strays, 0, -1):
-        if abs(bounds[inner] - bounds[inner - 1]) > max(abs(far_side - bounds[inner]), 365 * DAY):
+        if abs(bounds[inner] - bounds[inner - 1]) > max(abs(far_side - bounds[inner]), YEAR):
             return bounds[inner]
     return bounds[0]

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from fiabilis_service.history.moments import seconds
 from fiabilis_service.history.notes import Account, Note
 from fiabilis_service.history.source import Source
 from fiabilis_service.history.timeline import AGE_DECIMALS, Timeline
@@ -86,13 +87,14 @@ def settle_first_lives(lives: Sequence[Life], choice: str, account: Account) -> 
     return settled
 
 
-def durations_of(timeline: Timeline, sample: str, notes: Counter[Note]) -> list[Life]:
-    """A stop that is still running when observation ends is a suspension."""
-    durations = []
-    closing = float(timeline.ageing.clock.hours(np.array([timeline.window.end]))[0])
+def durations_of(timeline: Timeline, source: Source, notes: Counter[Note]) -> list[Life]:
+    """A stop that is still running at the end of the period asked for is a suspension."""
+    durations, sample = [], source.sample
+    until = seconds(source.period.end, timeline.asset.time_zone)
+    closing = float(timeline.ageing.clock.hours(np.array([until or timeline.window.end]))[0])
     for outage in timeline.outages:
         hours = outage.downtime if sample == "downtimes" else outage.repair_time
-        running = sample == "downtimes" and outage.end > timeline.window.end
+        running = sample == "downtimes" and until is not None and outage.end > until
         if math.isnan(hours):
             notes["no_duration"] += 1
             continue

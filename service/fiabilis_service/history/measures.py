@@ -136,6 +136,7 @@ def _counts(timeline: Timeline, planned: Sequence[Stop], edges: Floats) -> dict[
         "opening_failures": np.bincount(
             failed[: len(outages) - len(timeline.failure_ages)], minlength=periods
         ),
+        "summed_downtime": np.bincount(failed, [outage.summed_downtime for outage in outages], periods),
         "planned_stops": np.bincount(worked, minlength=periods),
     }
     for count, total, period, listed in (

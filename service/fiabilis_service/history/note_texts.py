@@ -66,12 +66,12 @@ NOTES: dict[str, tuple[str | None, str, str]] = {
         "{count} défaillance(s) sont hors des dates de service ou d’historique de leur équipement "
         "(voir {assets}).",
     ),
-    "after_records": (
+    "stray_date": (
         "events_left_out",
-        "{count} failure(s) were dated in the future when stored, or lie far beyond all the others "
-        "(see {assets}). Correct them, or give period.end.",
-        "{count} défaillance(s) étaient datées dans le futur à leur enregistrement, ou sont très "
-        "postérieures aux autres (voir {assets}). Corrigez-les ou donnez period.end.",
+        "{count} failure(s) are left out: they were dated in the future when stored, or lie alone years from "
+        "the rest (see {assets}). Correct them, or give a period that takes them in.",
+        "{count} défaillance(s) sont écartées : datées dans le futur à leur enregistrement, ou isolées à des "
+        "années des autres (voir {assets}). Corrigez-les ou donnez une période qui les englobe.",
     ),
     "at_start": (
         None,
@@ -138,6 +138,20 @@ NOTES: dict[str, tuple[str | None, str, str]] = {
         "Les dates données dépassent largement les événements enregistrés (voir {assets}). Ce temps compte "
         "comme exempt de défaillance : réduisez la période s’il manque seulement à l’historique.",
     ),
+    "failures_start_late": (
+        "assumed_records",
+        "No failure is recorded before {date}, long after observation begins. If failures were not recorded "
+        "then, the result is too good: set period.start to that date.",
+        "Aucune défaillance n’est enregistrée avant le {date}, bien après le début de l’observation. "
+        "Si elles n’étaient pas saisies, le résultat est trop favorable : fixez period.start à cette date.",
+    ),
+    "failures_stop_early": (
+        "assumed_records",
+        "No failure is recorded from {date} on, long before observation ends. If failures are missing from "
+        "then on, the result is too good: set period.end to that date.",
+        "Aucune défaillance n’est enregistrée à partir du {date}, bien avant la fin de l’observation. "
+        "S’il en manque depuis, le résultat est trop favorable : fixez period.end à cette date.",
+    ),
     "quiet_since_service": (
         "assumed_records",
         "{count} asset(s) are counted from their entry into service, long before the first recorded event "
@@ -184,8 +198,8 @@ NOTES: dict[str, tuple[str | None, str, str]] = {
     ),
     "age_classes_from_records": (
         "unknown_age",
-        "In the age classes, {count} asset(s) with no in_service_at are aged from the start of their records. "
-        "The other indicators do not depend on this.",
+        "In the age classes, {count} asset(s) with no in_service_at are aged from the start of their "
+        "records. The other indicators do not depend on this.",
         "Dans les classes d’âge, {count} équipement(s) sans date de mise en service ont un âge compté depuis "
         "le début de leur historique. Les autres indicateurs n’en dépendent pas.",
     ),

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal, TypeAlias
 
 from fiabilis_models.caveats import Caveat
@@ -22,7 +23,7 @@ Note: TypeAlias = Literal[
     "outside_period",
     "no_component",
     "outside_records",
-    "after_records",
+    "stray_date",
     "at_start",
     "not_in_period",
     "no_dates",
@@ -34,6 +35,8 @@ Note: TypeAlias = Literal[
     "silent_start",
     "silent_end",
     "beyond_records",
+    "failures_start_late",
+    "failures_stop_early",
     "quiet_since_service",
     "records_after_service",
     "first_life_dropped",
@@ -53,6 +56,7 @@ class Account:
     counts: Counter[Note] = field(default_factory=Counter)
     # The first few assets that each note concerns.
     examples: dict[Note, list[str]] = field(default_factory=dict)
+    dates: dict[Note, date] = field(default_factory=dict)
 
     def add(self, asset_id: str, notes: Mapping[Note, int]) -> None:
         for note, count in notes.items():
@@ -68,7 +72,8 @@ class Account:
 
     def sentence(self, note: Note) -> Text:
         _, english, french = NOTES[note]
-        return say(english, french, count=self.counts[note], assets=", ".join(self.examples[note]))
+        named = ", ".join(self.examples.get(note, ()))
+        return say(english, french, count=self.counts[note], assets=named, date=self.dates.get(note))
 
     def caveats(self) -> list[Caveat]:
         """One per warning code."""

@@ -64,7 +64,7 @@ def life_data(
             lives += lives_of(timeline, source, notes)
             repeated += _failure_rows(timeline)
         else:
-            lives += durations_of(timeline, source.sample, notes)
+            lives += durations_of(timeline, source, notes)
         account.add(timeline.asset.id, notes)
         watched.append(Watched.of(timeline))
         _require_few(len(lives))
@@ -79,7 +79,7 @@ def life_data(
         asset=names,
         covariates=_covariates(names, watched, source.covariates, all_covariates),
     )
-    trend = trend_caveats(Histories.of(**_columns(repeated))) if repeated else ()
+    trend = trend_caveats(Histories.of(**columns_of(repeated))) if repeated else ()
     return Derived(data, watched, account, [*account.caveats(), *trend])
 
 
@@ -98,7 +98,7 @@ def repairable_data(
         _require_few(len(rows))
     if not rows:
         raise nothing_observed(account)
-    columns = _columns(rows)
+    columns = columns_of(rows)
     covariates = _covariates(columns["asset"], watched, source.covariates, all_covariates)
     return Derived(RepairableData(**columns, covariates=covariates), watched, account, account.caveats())
 
@@ -126,7 +126,7 @@ def _failure_rows(timeline: Timeline) -> list[Row]:
     return [*failures, Row(name, timeline.end_age - timeline.start_age, "end")]
 
 
-def _columns(rows: Sequence[Row]) -> dict[str, Any]:
+def columns_of(rows: Sequence[Row]) -> dict[str, Any]:
     return dict(zip(Row._fields, map(list, zip(*rows, strict=True)), strict=True))
 
 

@@ -13,6 +13,7 @@ from fiabilis_models.text import Text, join, say
 from fiabilis_service.history.coverage import Coverage, RecordSpan
 from fiabilis_service.history.moments import seconds
 from fiabilis_service.history.notes import Account, Note
+from fiabilis_service.history.quiet import QuietEnds
 from fiabilis_service.history.records import AssetRecords, EventRecords, asset_changes, distinct_events
 from fiabilis_service.history.rules import HistoryRules
 from fiabilis_service.history.timeline import Timeline, timeline_of
@@ -124,7 +125,7 @@ def timelines(loaded: Iterable[AssetHistory], rules: HistoryRules, account: Acco
     """Those of the assets that were observed. Refuses at the end if there were none, or a name is unknown."""
     components: set[str | None] = set()
     modes: set[str | None] = set()
-    observed = False
+    observed, quiet = False, QuietEnds()
     for asset, entries, span in loaded:
         components.update(entry.component for entry in entries)
         modes.update(entry.failure_mode for entry in entries)
@@ -133,7 +134,9 @@ def timelines(loaded: Iterable[AssetHistory], rules: HistoryRules, account: Acco
         account.add(asset.id, notes)
         if timeline:
             observed = True
+            quiet.add(timeline)
             yield timeline
+    quiet.report(account)
     _require_known("component", rules.component, components)
     _require_known("failure_mode", rules.failure_mode, modes)
     if not observed:

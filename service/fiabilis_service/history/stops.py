@@ -41,6 +41,10 @@ class Outage:
         return downtime_of(self.stops)
 
     @property
+    def summed_downtime(self) -> float:
+        return sum(stop.downtime for stop in self.stops if stop.downtime > 0)
+
+    @property
     def repair_time(self) -> float:
         return _known_sum(stop.entry.repair_hours for stop in self.stops)
 

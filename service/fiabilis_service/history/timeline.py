@@ -14,7 +14,7 @@ from fiabilis_models.errors import InvalidInput
 from fiabilis_models.indicators.spans import Spans
 from fiabilis_models.text import say
 from fiabilis_service.history.clocks import Clock, clock_of
-from fiabilis_service.history.coverage import RecordSpan, Window, window_of
+from fiabilis_service.history.coverage import RecordSpan, Window, stray_instants, window_of
 from fiabilis_service.history.meters import Meter, Reading, meter_of
 from fiabilis_service.history.moments import DAY, HOUR, seconds
 from fiabilis_service.history.notes import Note
@@ -95,7 +95,9 @@ def timeline_of(
     """None for an asset that was not observed. What was merged or left out, and why, is added to `notes`."""
     known = _known_by_end(asset, entries, span, rules, notes)
     starts = sorted({start_of(entry) for entry in known})
-    window = window_of(asset, starts, max(map(end_of, known), default=None), span, rules.period, notes)
+    # Only the stop that closes the records lengthens them: past their end, only downtime would be seen.
+    closing = [end_of(entry) for entry in known if span and entry.start >= span.last]
+    window = window_of(asset, starts, max(closing, default=None), span, rules.period, notes)
     opening_hours = None if rules.clock == "calendar" else asset.opening_hours or rules.opening_hours
     in_service = seconds(asset.in_service_at)
     meter = _meter(asset, known, rules.meter, notes) if rules.clock == "meter" else None
@@ -146,13 +148,12 @@ def _known_by_end(
 ) -> list[Entry]:
     """In an order that does not depend on that of the rows."""
     until = seconds(rules.period.end, asset.time_zone)
-    known = [entry for entry in entries if until is None or entry.start + entry.date_only <= until]
-    notes["outside_period"] += sum(e.kind == "failure" for e in entries) - sum(
-        e.kind == "failure" for e in known
-    )
-    if until is None and span and not asset.records_until:
-        notes["after_records"] += sum(entry.start > span.last for entry in known if entry.kind == "failure")
-        known = [entry for entry in known if entry.start <= span.last]
+    past = [entry for entry in entries if until is None or entry.start + entry.date_only <= until]
+    strays = stray_instants(asset, sorted({entry.start for entry in past}), span, rules.period)
+    known = [entry for entry in past if entry.start not in strays]
+    given, in_time, believed = (sum(e.kind == "failure" for e in some) for some in (entries, past, known))
+    notes["outside_period"] += given - in_time
+    notes["stray_date"] += in_time - believed
     return sorted(known, key=lambda entry: (start_of(entry), entry.work_order, entry.line))
 
 

@@ -80,13 +80,13 @@ def _rates(analysis: StoredAnalysis, title: Text, axis: Axis, x: list[Any], line
 
 
 def _pareto(key: str, criterion: str, analysis: StoredAnalysis) -> Figure:
-    lines = analysis.result["pareto"][key][criterion][:MOST_BARS][::-1]
+    lines = analysis.result["pareto"][key][criterion][:MOST_BARS]
     names = [line["name"] or "—" for line in lines]
     covered = say(
         "These {bars} make up {share} % of the total",
         "Ces {bars} représentent {share} % du total",
         bars=len(lines),
-        share=round(100 * (lines[0]["cumulative_share"] or 1)),
+        share=round(100 * (lines[-1]["cumulative_share"] or 1)),
     )
     bars = Series(style="horizontal_bars", x=[line["value"] for line in lines], y=list(range(len(lines))))
     return Figure(

@@ -136,4 +136,4 @@ def _has_tag(connection: Connection, tag: str) -> ColumnElement[bool]:
     if connection.dialect.name == "sqlite":
         tags = func.json_each(assets.c.tags).table_valued("value")
         return exists().select_from(tags).where(tags.c.value == tag)
-    return cast(assets.c.tags, JSONB).has_key(tag)
+    return cast(assets.c.tags, JSONB).contains([tag])

@@ -70,4 +70,6 @@ def _with_written_instants(table: Table, rows: Sequence[Sequence[Any]]) -> Itera
 
 def _written(moment: datetime | None) -> str | None:
     """As SQLAlchemy writes it on SQLite, where instants are compared as text."""
-    return moment and moment.astimezone(UTC).isoformat(" ", "microseconds").removesuffix("+00:00")
+    if moment is None:
+        return None
+    return moment.astimezone(UTC).isoformat(" ", "microseconds").removesuffix("+00:00")

@@ -2,6 +2,8 @@
 
 from datetime import UTC, datetime
 
+import pytest
+
 from fiabilis_service.store import assets, events, histories
 from fiabilis_service.store.events import Event
 from tests.support.histories import ORIGIN, at, codes, derive, event, lives
@@ -41,7 +43,26 @@ def test_a_busy_asset_is_not_credited_with_years_of_silence():
 
 def test_one_mistyped_year_does_not_lengthen_the_other_records():
     history = [e for name in "ABC" for e in weekly(name, weeks=10)] + [event(-90 * YEAR)]
-    assert hours_watched(derive([], history))["B"] == (0, 9 * 168)
+    assert hours_watched(derive([], history)) == dict.fromkeys("ABC", (0, 9 * 168))
+
+
+@pytest.mark.parametrize("years", [-90, 9])
+def test_a_lone_event_years_from_the_rest_gives_no_giant_life(years):
+    derived = derive([], [*weekly("A"), event(years * YEAR)])
+    assert (set(derived.data.time), derived.account.counts["stray_date"]) == ({168}, 1)
+
+
+@pytest.mark.parametrize("years", [-9, 9])
+def test_an_asset_recorded_in_other_years_keeps_its_own_dates(years):
+    history = [e for name in "ABC" for e in weekly(name, weeks=10)] + weekly("D", years * YEAR, 3)
+    watched = hours_watched(derive([], history))
+    assert (watched["A"], watched["D"]) == ((0, 9 * 168), (years * YEAR, years * YEAR + 336))
+
+
+def test_failures_that_are_recorded_only_from_some_date_are_pointed_out():
+    inspections = [event(720 * month, "inspection") for month in range(24)]
+    [caveat] = derive([], inspections + weekly("A", 366 * 24)).caveats[:1]
+    assert (caveat.code, "before 2025-01-01" in caveat.detail.en) == ("assumed_records", True)
 
 
 def test_a_period_far_past_the_records_holds_but_is_pointed_out():

@@ -1,7 +1,6 @@
 """Expected values are the textbook chapter's, R's, or worked out by hand."""
 
 import pytest
-from pytest import approx
 
 from tests.support.histories import asset, at, event, reading
 
@@ -25,14 +24,14 @@ def test_unit_f_of_5_5_5(client):
     result = measure(client, [unit], events, {"clock": "opening_hours"}, per="week")
     found = result["overall"]
     assert (found["failures"], found["untimed_failures"], len(result["periods"])) == (19, 1, 27)
-    assert found["required_hours"] == approx(2314)
-    assert (found["mtbf"], found["mdt"]) == approx((2235 / 19, 79 / 18))
-    assert found["mttf"] == approx(70, abs=1e-3)
-    assert found["availability"] == approx((2235 / 19) / (2235 / 19 + 79 / 18))
-    assert found["availability"] == approx(0.966, abs=0.0025)
+    assert found["required_hours"] == pytest.approx(2314)
+    assert (found["mtbf"], found["mdt"]) == pytest.approx((2235 / 19, 79 / 18))
+    assert found["mttf"] == pytest.approx(70, abs=1e-3)
+    assert found["availability"] == pytest.approx((2235 / 19) / (2235 / 19 + 79 / 18))
+    assert found["availability"] == pytest.approx(0.966, abs=0.0025)
     # R: poisson.test(19, 2235, conf.level = 0.9)
-    assert found["failure_rate_bounds"] == approx({"lower": 0.005566869, "upper": 0.01247393})
-    assert sum(week["usage"] for week in result["periods"]) == approx(2235)
+    assert found["failure_rate_bounds"] == pytest.approx({"lower": 0.005566869, "upper": 0.01247393})
+    assert sum(week["usage"] for week in result["periods"]) == pytest.approx(2235)
 
 
 def test_the_70_vehicles_of_5_1_3(client):
@@ -41,7 +40,9 @@ def test_the_70_vehicles_of_5_1_3(client):
     ]
     events += [event(10 + n, asset=str(n)) for n in range(41)]
     result = measure(client, [], events, {"clock": "meter"}, age_class_width=10_000)
-    assert result["overall"]["failure_rate"] == approx(41 / 700_000) == approx(0.585e-4, rel=2e-3)
+    assert (
+        result["overall"]["failure_rate"] == pytest.approx(41 / 700_000) == pytest.approx(0.585e-4, rel=2e-3)
+    )
     [ages] = result["age_classes"]
     assert (ages["start"], ages["assets"], ages["usage"], ages["failures"]) == (80_000, 70, 700_000, 41)
 
@@ -52,8 +53,8 @@ def test_the_50_solenoid_valves_of_5_1_3(client, replaced, rate):
     valves = [asset(str(n), until=60 if replaced or n >= 23 else failures[n]) for n in range(50)]
     events = [event(hours, asset=str(n)) for n, hours in enumerate(failures)]
     last = measure(client, valves, events, age_class_width=10)["age_classes"][-1]
-    assert (last["start"], last["rate_per_starter"]) == approx((50, rate))
-    assert last["failure_rate"] == approx(6 / (500 if replaced else 27 * 10 + 6 * 5))
+    assert (last["start"], last["rate_per_starter"]) == pytest.approx((50, rate))
+    assert last["failure_rate"] == pytest.approx(6 / (500 if replaced else 27 * 10 + 6 * 5))
 
 
 def test_the_actuarial_table_of_5_1_4_sets_staggered_starts_to_zero(client):
@@ -64,7 +65,7 @@ def test_the_actuarial_table_of_5_1_4_sets_staggered_starts_to_zero(client):
     classes = measure(client, fleet, events)["age_classes"]
     assert [line["end"] for line in classes] == list(range(150, 1201, 150))
     assert [classes[2][name] for name in ("assets", "usage", "failures")] == [9, 1350, 11]
-    assert classes[2]["failure_rate"] == approx(8.148e-3, rel=1e-4)
+    assert classes[2]["failure_rate"] == pytest.approx(8.148e-3, rel=1e-4)
 
 
 def test_the_pareto_rankings_of_table_5_21(client):
@@ -81,7 +82,9 @@ def test_the_pareto_rankings_of_table_5_21(client):
     assert ranked("component", "mean_time") == [("05", 150), ("09", 51), ("03", 11)]
     assert ranked("component", "total_time") == [("05", 150), ("03", 99), ("09", 51)]
     assert ranked("cause", "total_time") == [("02", 201), ("01", 84), ("04", 15)]
-    assert [line["cumulative_share"] for line in pareto["component"]["total_time"]] == approx([0.5, 0.83, 1])
+    assert [line["cumulative_share"] for line in pareto["component"]["total_time"]] == pytest.approx(
+        [0.5, 0.83, 1]
+    )
 
 
 def test_every_form_of_availability(client):
@@ -95,6 +98,7 @@ def test_every_form_of_availability(client):
     result = measure(client, [asset(quality_rate=0.95)], events, performance_rate=0.8, production=made)
     expected = {
         "failure_downtime_hours": 40,
+        "summed_downtime_hours": 40,
         "planned_downtime_hours": 20,
         "induced_downtime_hours": 40,
         "mtbf": 450,
@@ -110,8 +114,13 @@ def test_every_form_of_availability(client):
         "effective_availability": 0.9,
         "oee": 0.9 * 0.8 * 0.95,
     }
-    assert {name: result["overall"][name] for name in expected} == approx(expected)
-    assert result["production_availability"] == approx(740 / 800)
+    assert {name: result["overall"][name] for name in expected} == pytest.approx(expected)
+    assert result["production_availability"] == pytest.approx(740 / 800)
+
+
+def test_overlapping_orders_count_once_but_their_plain_sum_is_shown(client):
+    found = measure(client, [asset()], [event(100, down=10), event(105, down=10)])["overall"]
+    assert [found[name] for name in ("failures", "mdt", "summed_downtime_hours")] == [1, 15, 20]
 
 
 def test_unknown_downtime_is_not_zero(client):
@@ -126,7 +135,7 @@ def test_unknown_downtime_is_not_zero(client):
 def test_with_no_failure_the_mtbf_has_only_a_lower_bound(client):
     found = measure(client, [asset()], [])["overall"]
     assert (found["mtbf"], found["failure_rate"], found["availability"]) == (None, 0, 1)
-    assert found["mtbf_bounds"] == {"lower": approx(1000 / 2.995732), "upper": None}
+    assert found["mtbf_bounds"] == {"lower": pytest.approx(1000 / 2.995732), "upper": None}
 
 
 def test_the_failure_that_opens_the_records_counts_in_no_rate(client):
@@ -146,7 +155,7 @@ def test_a_long_stop_is_split_between_local_months(client):
         ("2024-03-01", 0, 743, 743),
         ("2024-04-01", 0, 720, 24),
     ]
-    assert [month["availability"] for month in months] == approx([28 / 29, 0, 29 / 30])
+    assert [month["availability"] for month in months] == pytest.approx([28 / 29, 0, 29 / 30])
     [march] = measure(client, [press], [stop], {"period": {"start": "2024-03-01", "end": "2024-04-01"}})[
         "groups"
     ]
@@ -160,7 +169,7 @@ def test_a_group_pools_times_rather_than_averaging_means(client):
     )
     assert [(group["name"], group["assets"]) for group in result["groups"]] == [(None, 1), ("pump", 2)]
     pumps = result["groups"][1]
-    assert pumps["mtbf"] == approx(1504 / 3)
+    assert pumps["mtbf"] == pytest.approx(1504 / 3)
     assert [week["usage"] for week in pumps["periods"][:4]] == [168, 336, 336, 168]
 
 
@@ -177,11 +186,11 @@ def test_the_plots_show_the_result(client):
     def plot(name):
         return client.get(f"/v1/analyses/{analysis['id']}/plots/{name}.json")
 
-    assert plot("availability").json()["series"][0]["y"][:2] == approx([0.9, 1])
-    assert plot("failure-rate").json()["series"][0]["y"][:2] == approx([1 / 151.2, 0])
-    assert plot("age-classes").json()["series"][0]["y"][0] == approx(2 / 981.2)
+    assert plot("availability").json()["series"][0]["y"][:2] == pytest.approx([0.9, 1])
+    assert plot("failure-rate").json()["series"][0]["y"][:2] == pytest.approx([1 / 151.2, 0])
+    assert plot("age-classes").json()["series"][0]["y"][0] == pytest.approx(2 / 981.2)
     pareto = plot("pareto-component-total-time").json()
-    assert dict(zip(pareto["y"]["categories"], pareto["series"][0]["x"], strict=True)) == approx(
+    assert dict(zip(pareto["y"]["categories"], pareto["series"][0]["x"], strict=True)) == pytest.approx(
         {"seal": 16.8, "motor": 2}
     )
     assert plot("pareto-cause-count").status_code == 404

@@ -41,16 +41,16 @@ def test_the_examples_work_in_order_and_change_nothing_the_second_time(each_clie
     assert post(each_client, "assets", assets=each_client.get("/v1/assets").json()["items"])["unchanged"] == 2
 
 
-def test_an_id_with_slashes_spaces_and_accents_is_read_corrected_and_deleted(empty_client):
-    assert post(empty_client, "events", events=[event(1, asset=ODD_ID)])["assets_created"] == 1
+def test_an_id_with_slashes_spaces_and_accents_is_read_corrected_and_deleted(client):
+    assert post(client, "events", events=[event(1, asset=ODD_ID)])["assets_created"] == 1
     path = f"/v1/assets/{quote(ODD_ID, safe='')}"
-    empty_client.patch(path, json={"name": "Pompe", "site": "Évry"})
-    empty_client.patch(path, json={"name": None})
-    found = empty_client.get(f"/v1/assets/{quote(ODD_ID)}").json()
+    client.patch(path, json={"name": "Pompe", "site": "Évry"})
+    client.patch(path, json={"name": None})
+    found = client.get(f"/v1/assets/{quote(ODD_ID)}").json()
     assert (found["id"], found["name"], found["site"]) == (ODD_ID, None, "Évry")
-    assert empty_client.delete(path).status_code == 204
-    assert empty_client.get(path).status_code == 404
-    assert empty_client.get("/v1/events").json()["items"] == []
+    assert client.delete(path).status_code == 204
+    assert client.get(path).status_code == 404
+    assert client.get("/v1/events", params={"asset": ODD_ID}).json()["items"] == []
 
 
 def test_lists_are_filtered_and_paged_without_loss(each_client):
@@ -126,16 +126,18 @@ def test_exports_keep_text_as_text_and_dates_as_dates(empty_client):
     assert cells("assets")["name"].value.strip() == "<r>&</r>"
 
 
-def test_a_fit_from_a_source_is_that_of_its_observations_and_keeps_them(empty_client):
-    post(empty_client, "assets", assets=[asset(type="pump"), asset("B", type="fan")])
-    post(empty_client, "events", events=[event(hours, down=5) for hours in (100, 102, 400, 550, 900)])
-    source = {"type": "pump"}
+def test_a_fit_from_a_source_is_that_of_its_observations_and_keeps_them(client):
+    post(client, "assets", assets=[asset("fitted", type="fitted"), asset("unfitted")])
+    post(
+        client, "events", events=[event(hours, down=5, asset="fitted") for hours in (100, 102, 400, 550, 900)]
+    )
+    source = {"type": "fitted"}
     for kind, form, family in (("life-fit", "life", "exponential"), ("repairable-fit", "repairable", "hpp")):
-        data = post(empty_client, "observations", source=source, form=form)["data"]
-        analysis = empty_client.analyse(kind, {"family": family, "source": source})
+        data = post(client, "observations", source=source, form=form)["data"]
+        analysis = client.analyse(kind, {"family": family, "source": source})
         assert analysis["result"]["model"]["parameters"]["rate"] == pytest.approx(4 / (1000 - 22))
         assert "merged_events" in [warning["code"] for warning in analysis["warnings"]]
-        assert empty_client.get(f"/v1/analyses/{analysis['id']}/inputs").json()["observations"] == data
+        assert client.get(f"/v1/analyses/{analysis['id']}/inputs").json()["observations"] == data
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Adding up timelines one at a time, so that a large fleet need not be held in memory."""
+"""Adding up timelines one at a time, so that a large fleet's events need not be held in memory."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
@@ -14,9 +14,10 @@ from fiabilis_models.text import say
 from fiabilis_service.analyses.indicators.schemas import IndicatorsRequest, ParetoKey
 from fiabilis_service.history.measures import AssetMeasures, measure_asset
 from fiabilis_service.history.notes import Note
-from fiabilis_service.history.observations import rows_of
+from fiabilis_service.history.observations import Row, rows_of
 from fiabilis_service.history.stops import Stop, downtime_of
 from fiabilis_service.history.timeline import Timeline
+from fiabilis_service.limits import MAX_ROWS
 
 # Groups and their periods in one result; about 40 MB of JSON.
 MAX_LINES = 50_000
@@ -57,6 +58,7 @@ class Gathering:
         self.entries: list[float] = []
         self.exits: list[float] = []
         self.failure_ages: list[float] = []
+        self.rows: list[Row] = []
 
     def add(self, timeline: Timeline, notes: Counter[Note]) -> None:
         request = self._request
@@ -87,7 +89,10 @@ class Gathering:
     def _add_ages(self, timeline: Timeline, notes: Counter[Note]) -> None:
         found: Counter[Note] = Counter()
         born = entry = 0.0
-        for row in rows_of(timeline, found):
+        rows = rows_of(timeline, found)
+        if len(self.rows) <= MAX_ROWS:
+            self.rows += rows
+        for row in rows:
             if row.kind == "start":
                 entry = row.time
             elif row.kind == "failure":

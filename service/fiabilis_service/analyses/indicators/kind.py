@@ -24,10 +24,15 @@ from fiabilis_service.analyses.indicators.schemas import (
     PeriodIndicators,
 )
 from fiabilis_service.analyses.kind import Context, Kind
+from fiabilis_service.data import RepairableData
 from fiabilis_service.history.account_schema import account_lines
 from fiabilis_service.history.moments import first_day
 from fiabilis_service.history.notes import Account, Note
+from fiabilis_service.history.observations import columns_of
 from fiabilis_service.history.source import timelines
+from fiabilis_service.limits import MAX_ROWS
+
+QUICK_ASSETS = 100
 
 
 def run(request: IndicatorsRequest, context: Context) -> IndicatorsResult:
@@ -39,6 +44,8 @@ def run(request: IndicatorsRequest, context: Context) -> IndicatorsResult:
             gathered.add(timeline, notes)
             account.add(timeline.asset.id, notes)
     total, made = gathered.overall.total, request.production
+    if request.source and 0 < len(gathered.rows) <= MAX_ROWS:
+        context.observations = RepairableData(**columns_of(gathered.rows))
     context.warn(account.caveats())
     overall = Indicators.of(total, request.confidence)
     return IndicatorsResult(
@@ -65,6 +72,13 @@ def run(request: IndicatorsRequest, context: Context) -> IndicatorsResult:
         account=account_lines(account),
         confidence=request.confidence,
     )
+
+
+def _is_slow(request: IndicatorsRequest) -> bool:
+    """A few rows can span thousands of periods, and an asset costs far more than its few values."""
+    inline = request.data
+    named = {event.asset for event in inline.events} | {asset.id for asset in inline.assets} if inline else ()
+    return request.per is not None or len(named) > QUICK_ASSETS
 
 
 def _periods(group: Group, request: IndicatorsRequest) -> list[PeriodIndicators]:
@@ -177,6 +191,5 @@ KIND = Kind(
             "quality_rate": 0.98,
         }
     },
-    # A few rows can span thousands of periods.
-    is_slow=lambda request: request.per is not None,
+    is_slow=_is_slow,
 )

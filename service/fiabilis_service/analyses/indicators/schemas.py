@@ -72,6 +72,8 @@ class Indicators(Schema):
     """Calendar or opening hours."""
     failure_downtime_hours: Number
     """As recorded, overlaps counted once. Null if no failure has its downtime."""
+    summed_downtime_hours: Number
+    """The plain sum over the failure orders, as a CMMS gives it. It is larger where they overlap."""
     planned_downtime_hours: Number
     """Preventive work, replacements and inspections, as recorded. Null if none has its downtime."""
     induced_downtime_hours: float
@@ -123,6 +125,7 @@ class Indicators(Schema):
             planned_downtime_hours=_recorded(
                 tally.planned_downtime, tally.planned_stops, tally.timed_planned_stops
             ),
+            summed_downtime_hours=_recorded(tally.summed_downtime, tally.failures, tally.timed_failures),
             induced_downtime_hours=tally.induced_downtime,
             failure_cost=_recorded(tally.cost, tally.failures, tally.costed_failures),
             failure_rate_bounds=Bounds.of(rate),
