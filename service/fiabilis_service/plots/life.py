@@ -14,13 +14,18 @@ from fiabilis_service.analyses.model_reference import build_model
 from fiabilis_service.data import LifeData
 from fiabilis_service.plots import life_curves
 from fiabilis_service.plots.curves import curve
-from fiabilis_service.plots.figure import Figure, Plot
+from fiabilis_service.plots.figure import Figure, Marker, Plot
 from fiabilis_service.plots.life_curves import DATA_COLOUR, LifeView
 from fiabilis_service.plots.probability_paper import PAPER_TITLES, paper_figure
+from fiabilis_service.plots.ruler import floats
 from fiabilis_service.store.analyses import StoredAnalysis
 
 PROBABILITY = Text("Probability plot", "Graphique de probabilité")
 _FIRST_FAILURES = Text("First failure of a group", "Première défaillance d’un groupe")
+_MAINTAINABILITY = Text("Maintainability M(t)", "Maintenabilité M(t)")
+_REPAIR_RATE = Text("Repair rate μ(t)", "Taux de réparation μ(t)")
+_REPAIR_TIME = Text("Repair time", "Durée de réparation")
+_REPAIRS = Text("Repairs", "Réparations")
 _SINGLE_UNITS = Text("Single unit", "Unité seule")
 
 ViewOf = Callable[[StoredAnalysis], LifeView]
@@ -91,7 +96,39 @@ def _sudden_death(analysis: StoredAnalysis) -> Figure:
     return figure
 
 
+def _maintainability(analysis: StoredAnalysis) -> Figure:
+    figure = life_curves.reliability_figure(_fit_view(analysis))
+    for series in figure.series:
+        series.y = (1 - floats(series.y)).tolist()
+        if series.lower and series.upper:
+            series.lower, series.upper = (
+                (1 - floats(side)).tolist() for side in (series.upper, series.lower)
+            )
+    figure.markers = [Marker(label=Text("MTTR", "MTTR"), x=analysis.result["mttr"]["value"])]
+    return _of_repairs(figure, _MAINTAINABILITY, _MAINTAINABILITY)
+
+
+def _repair_paper(analysis: StoredAnalysis) -> Figure:
+    figure = _on_paper(_fit_view, None, analysis)
+    for series in figure.series:
+        series.label = _REPAIRS if series.style == "points" else series.label
+    return _of_repairs(figure, figure.title, _MAINTAINABILITY)
+
+
+def _repair_rate(analysis: StoredAnalysis) -> Figure:
+    return _of_repairs(life_curves.hazard_figure(_fit_view(analysis)), _REPAIR_RATE, _REPAIR_RATE)
+
+
+def _of_repairs(figure: Figure, title: Text, quantity: Text) -> Figure:
+    """A figure of lives, in the words of repairs."""
+    figure.title, figure.x.label, figure.y.label = title, _REPAIR_TIME, quantity
+    return figure
+
+
 PLOTS = (
+    Plot("maintainability", "maintainability", _MAINTAINABILITY, _maintainability),
+    Plot("maintainability", "probability", PROBABILITY, _repair_paper),
+    Plot("maintainability", "repair-rate", _REPAIR_RATE, _repair_rate),
     *_plots_of("life-fit", _fit_view),
     *_plots_of("goodness-of-fit", _tested_view),
     Plot("sudden-death-test", "probability", PROBABILITY, _sudden_death),

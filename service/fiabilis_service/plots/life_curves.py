@@ -121,10 +121,9 @@ def life_ages(life: LifeDistribution, sample: LifeSample | None = None) -> Float
 
 def described(life: LifeDistribution) -> Text:
     """The family and its parameters."""
-    numbers = {name: value for name, value in life.parameters().items() if isinstance(value, int | float)}
     parts = [
         say("{name} {value}", "{name} {value}", name=_spoken(name), value=float(value))
-        for name, value in numbers.items()
+        for name, value in life.flat_parameters().items()
     ]
     family = _spoken(life.family)
     title = Text(*(name[0].upper() + name[1:] for name in (family.en, family.fr)))
@@ -132,6 +131,9 @@ def described(life: LifeDistribution) -> Text:
 
 
 def _spoken(name: str) -> Text:
+    field, _, mode = name.partition(".")
+    if mode:
+        return say("{field} ({mode})", "{field} ({mode})", field=_spoken(field.removesuffix("s")), mode=mode)
     plain = name.replace("_", " ")
     return _NAMES.get(name) or Text(plain, plain.replace("shape", "forme").replace("scale", "échelle"))
 
@@ -184,7 +186,8 @@ def hazard_figure(view: LifeView) -> Figure:
             series.append(
                 curve(names.get(name, Text(name, name)), ages, np.where(rate, rate, np.nan), "dashed")
             )
-    figure = _over_age(view, HAZARD, _rate_axis(HAZARD, series, ages), series, ages)
+    y = _rate_axis(HAZARD, series, ages, _hazard_ceiling(view.life, ages))
+    figure = _over_age(view, HAZARD, y, series, ages)
     changes = ((label, getattr(view.life, name, None)) for name, label in _CHANGES.items())
     figure.markers = [Marker(label=label, x=age) for label, age in changes if age and age <= ages[-1]]
     return figure
@@ -195,7 +198,7 @@ def _over_age(view: LifeView, title: Text, y: Axis, series: list[Series], ages: 
     return Figure(title=title, subtitle=described(view.life), x=x, y=y, series=series)
 
 
-def _rate_axis(label: Text, series: list[Series], ages: Floats) -> Axis:
+def _rate_axis(label: Text, series: list[Series], ages: Floats, ceiling: float = np.inf) -> Axis:
     """A rate that is unbounded near age 0, or a band that flares, must not flatten all the rest."""
     settled = ages[0] + 0.015 * (ages[-1] - ages[0])
 
@@ -206,7 +209,13 @@ def _rate_axis(label: Text, series: list[Series], ages: Floats) -> Axis:
         )
 
     top = max(1.15 * highest("y"), min(1.05 * highest("upper"), 1.8 * highest("y")))
-    return Axis(label=label, lowest=0, highest=top or None)
+    return Axis(label=label, lowest=0, highest=min(top, ceiling) or None)
+
+
+def _hazard_ceiling(life: LifeDistribution, ages: Floats) -> float:
+    """Steep wear-out leaves the frame, so that the rates at which most units live can still be read."""
+    rates = life.hazard(life.quantile(np.array([0.1, 0.3, 0.5, 0.7])).clip(ages[1], ages[-1]))
+    return 6 * float(rates.max()) or np.inf
 
 
 def _histogram(view: LifeView) -> list[Series]:

@@ -118,4 +118,6 @@ def _probability_limits(family: str, plotted: Floats) -> tuple[float | None, flo
     room = 0.12 * np.ptp(heights) + (0.0 if scale.name == "exponential" else 0.9)
     room += 1.2 * np.diff(heights[-2:])[0] if scale.name == "exponential" else 0.0
     lowest, highest = scale.probability(np.array([heights.min() - room, heights.max() + 0.7 * room]))
-    return max(float(lowest), 0.0), min(float(highest), 1 - 1e-15)
+    # Gumbel paper squeezes its lower tail, where a little room is many powers of ten.
+    floor = float(plotted.min()) / 10 if scale.name == "gumbel" else 0.0
+    return max(float(lowest), floor), min(float(highest), 1 - 1e-15)

@@ -75,7 +75,7 @@ def _heights(axis: Axis, values: Floats) -> Floats:
 
 def _finite_heights(axis: Axis, columns: list[Floats]) -> Floats:
     heights = _heights(axis, np.concatenate([np.zeros(0), *columns]))
-    return heights[np.isfinite(heights)]
+    return np.extract(np.isfinite(heights), heights)
 
 
 def _span(axis: Axis, extent: Extent) -> tuple[float, float]:

@@ -41,7 +41,7 @@ def ticks_of(ruler: Ruler, language: Language) -> Ticks:
     axis, minor = ruler.axis, np.zeros(0)
     if axis.categories:
         stride = math.ceil(len(axis.categories) / _MOST_CATEGORIES)
-        values = np.arange(0.0, len(axis.categories), stride)
+        values: Floats = np.arange(0, len(axis.categories), stride, dtype=float)
         return Ticks(ruler.place(values), axis.categories[::stride], minor)
     if axis.dates and ruler.start > _EARLIEST and ruler.end < _LATEST and ruler.end - ruler.start > 60:
         values, labels = _dates(ruler.start, ruler.end, language)
@@ -67,14 +67,15 @@ def _round_values(start: float, end: float) -> Floats:
     least = (end - start) / _MOST_TICKS
     decade = 10.0 ** math.floor(math.log10(least))
     step = next(decade * factor for factor in (1, 2, 5, 10, 20) if decade * factor >= least)
-    return step * np.arange(math.floor(start / step), math.ceil(end / step) + 1, dtype=float)
+    values: Floats = step * np.arange(math.floor(start / step), math.ceil(end / step) + 1, dtype=float)
+    return values
 
 
 def _logarithmic(start: float, end: float) -> tuple[Floats, Floats]:
     start, end = max(start, -307), min(max(end, -306), 307)
     if end - start < 0.8:
         return _round_values(10 ** min(start, end - 1e-9), 10**end), np.zeros(0)
-    exponents = np.arange(math.floor(start), math.floor(end) + 1)
+    exponents = np.arange(math.floor(start), math.floor(end) + 1, dtype=float)
     if end - start > 8:
         return 10.0 ** exponents[exponents % math.ceil((end - start) / _MOST_TICKS) == 0], np.zeros(0)
     decades = 10.0**exponents

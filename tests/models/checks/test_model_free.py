@@ -53,6 +53,11 @@ def test_curves_and_bounds_match_r(entry, estimator, reliability, lower, upper):
         assert read(curve, [5, 12, 30], column) == pytest.approx(expected)
 
 
+def test_nelson_aalen_warns_of_large_ties():
+    curve = product_limit(LifeSample.of([1, 2], count=[50, 50]), estimator="nelson_aalen")
+    assert [caveat.code for caveat in curve.caveats] == ["tied_times"]
+
+
 def test_a_life_read_from_the_curve_matches_r():
     life, bounds = product_limit(LifeSample.of(TIME, FAILED, COUNT), bounds="log_log").life(0.6)
     assert (life, bounds.lower, bounds.upper) == (12, 8, 27)

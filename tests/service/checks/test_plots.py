@@ -75,6 +75,18 @@ def test_the_estimate_of_late_entrants_starts_on_the_model(client):
     assert series["Kaplan-Meier"]["y"] == pytest.approx(reached * np.array([1, 0.75, 0.5, 0.25, 0]))
 
 
+def test_repairs_are_drawn_as_the_share_finished(client):
+    analysis = client.analyse("maintainability", {"family": "exponential", "data": {"time": [1, 2, 3, 6]}})
+    listed = client.get(f"/v1/analyses/{analysis['id']}/plots").json()["items"]
+    finished, paper, rate = (client.get(plot["points"]).json() for plot in listed)
+    model, band, observed = finished["series"]
+    assert model["y"] == pytest.approx(1 - np.exp(-np.array(model["x"]) / 3))
+    assert band["lower"][-1] < band["y"][-1] < band["upper"][-1]
+    assert observed["y"] == pytest.approx([0, 0.25, 0.5, 0.75, 1])
+    assert paper["series"][-1]["label"] == "Repairs"
+    assert rate["series"][0]["y"][-1] == pytest.approx(1 / 3)
+
+
 def test_the_phases_of_a_bathtub_add_up_to_its_hazard(client):
     body = {"family": "bathtub", "interval_method": "none", "data": public_columns("life/aarset.csv")}
     result, figure, series = points(client, body, "hazard")
@@ -83,4 +95,6 @@ def test_the_phases_of_a_bathtub_add_up_to_its_hazard(client):
     assert sum(np.nan_to_num(np.array(phase["y"][1:], float)) for phase in series.values()) == pytest.approx(
         total
     )
+    # The floor of the bathtub stays visible beside a wear-out that is thousands of times higher.
+    assert figure["y"]["highest"] < 100 * result["model"]["parameters"]["rate"]
     assert figure["markers"][-1]["x"] == result["model"]["parameters"]["onset"]

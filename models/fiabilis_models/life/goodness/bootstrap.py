@@ -96,7 +96,9 @@ def _p_values(distances: Floats) -> Floats:
 
 
 def _share_as_large(values: Floats) -> Floats:
-    return (values.size - np.searchsorted(np.sort(values), values - _TIE * np.abs(values))) / values.size
+    smaller = np.searchsorted(np.sort(values), values - _TIE * np.abs(values))
+    share: Floats = (values.size - smaller) / values.size
+    return share
 
 
 def _require_something_to_test(sample: LifeSample, fitted_parameters: int) -> None:

@@ -11,6 +11,7 @@ from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput, NotEstimable
 from fiabilis_models.fits import Interval
 from fiabilis_models.life.model_free.product_limit import product_limit
+from fiabilis_models.life.model_free.risk import totals
 from fiabilis_models.life.sample import LifeSample
 from fiabilis_models.text import Text, say
 
@@ -67,7 +68,7 @@ def class_table(
     width = width or _round_width(sample, classes)
     index = _class_of(sample, age, width)
     edges = width * np.arange(index.max() + 2)
-    failures = np.bincount(index, sample.count * sample.failed)
+    failures = totals(index, sample.count * sample.failed)
     curve = product_limit(LifeSample.of(age, sample.failed, sample.count, sample.entry), confidence)
     last_row = np.searchsorted(curve.time / width + _ROUNDING, np.arange(1, edges.size))
     # Before the first row, its lower bound is on the safe side.
@@ -77,7 +78,7 @@ def class_table(
     return ClassTable(
         edges,
         failures,
-        np.bincount(index, sample.count * ~sample.failed),
+        totals(index, sample.count * ~sample.failed),
         reliability,
         lower,
         upper,

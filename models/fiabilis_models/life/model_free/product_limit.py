@@ -47,6 +47,8 @@ def product_limit(
         lower, upper = _beta_product(table, rows, tail)
     time, hazard = table.time[rows], hazard[rows]
     caveats = (*late_entry(sample), *_thin_start(table))
+    if estimator == "nelson_aalen" and ((table.failures > 1) & (table.failures > table.at_risk / 5)).any():
+        caveats += (Caveat("tied_times", _TIED),)
     return StepCurve(estimator, time, time, hazard, np.exp(-hazard), lower, upper, caveats)
 
 
@@ -115,6 +117,11 @@ def _thin_start(table: RiskTable) -> tuple[Caveat, ...]:
 _BRACKETED = Text(
     "Some failures are only known between two inspections. Use the method turnbull.",
     "Certaines défaillances ne sont connues qu’entre deux inspections. Utilisez la méthode turnbull.",
+)
+_TIED = Text(
+    "Many units fail at one same age, where Nelson-Aalen overstates reliability. Use kaplan_meier.",
+    "Beaucoup d’unités défaillent au même âge, où Nelson-Aalen surestime la fiabilité. Utilisez "
+    "kaplan_meier.",
 )
 _NEVER_WATCHED = Text(
     "Every unit leaves observation at the age at which it enters. Check entry and time.",

@@ -4,8 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fiabilis_models.arrays import Floats
+from fiabilis_models.arrays import Floats, Ints
 from fiabilis_models.life.sample import LifeSample
+
+
+def totals(index: Ints, values: Floats, size: int = 0) -> Floats:
+    """The sum of the values at each index."""
+    return np.bincount(index, values, size).astype(float, copy=False)
 
 
 @dataclass(frozen=True)
@@ -23,14 +28,14 @@ class RiskTable:
         watched = sample.failed | (sample.entry < sample.time) | (sample.entry == 0)
         count, failed = sample.count[watched], sample.failed[watched]
         time, row = np.unique(sample.time[watched], return_inverse=True)
-        failures = np.bincount(row, count * failed, time.size)
-        suspensions = np.bincount(row, count * ~failed, time.size)
+        failures = totals(row, count * failed, time.size)
+        suspensions = totals(row, count * ~failed, time.size)
         at_risk = np.cumsum((failures + suspensions)[::-1])[::-1]
         if sample.entry.any():
             entry = sample.entry[watched]
             # A unit that fails as it enters is at risk for that instant.
             first_row = np.where(entry > 0, np.minimum(np.searchsorted(time, entry, "right"), row), 0)
-            entered = np.cumsum(np.bincount(first_row, count, time.size))
+            entered = np.cumsum(totals(first_row, count, time.size))
             at_risk = at_risk - (count.sum() - entered)
         return cls(time, at_risk, failures, suspensions)
 

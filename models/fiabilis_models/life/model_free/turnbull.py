@@ -15,6 +15,7 @@ from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.life.model_free.curve import StepCurve, spread_rows
 from fiabilis_models.life.model_free.product_limit import late_entry
+from fiabilis_models.life.model_free.risk import totals
 from fiabilis_models.life.sample import LifeSample
 from fiabilis_models.progress import Progress, silent
 from fiabilis_models.text import Text
@@ -43,7 +44,7 @@ class _Spans:
     def covering(self, start: Ints, stop: Ints, values: Floats) -> Floats:
         """For each cell, the sum of the values of the rows that span it."""
         size = self.cells + 1
-        return np.cumsum(np.bincount(start, values, size) - np.bincount(stop, values, size))[:-1]
+        return np.cumsum(totals(start, values, size) - totals(stop, values, size))[:-1]
 
     def maximise(self, steps: Floats, settled: float) -> tuple[Floats, bool]:
         failing = self.end > self.first
@@ -53,7 +54,8 @@ class _Spans:
 
         def within(steps: Floats) -> Floats:
             hazard = np.append(0.0, np.cumsum(steps))
-            return hazard[end] - hazard[first]
+            added: Floats = hazard[end] - hazard[first]
+            return added
 
         def log_likelihood(steps: Floats) -> float:
             return float(weight @ np.log(-np.expm1(-within(steps))) - survivors @ steps)
@@ -63,7 +65,7 @@ class _Spans:
             steps = steps * self.covering(first, end, weight / -np.expm1(-within(steps))) / exposed
             odds = 1 / np.expm1(within(steps))
             slope = self.covering(first, end, weight * odds) - survivors
-            bend = np.bincount(np.append(first, end), np.tile(weight * odds * (1 + odds), 2), self.cells + 1)
+            bend = totals(np.append(first, end), np.tile(weight * odds * (1 + odds), 2), self.cells + 1)
             move = _minorant_move(steps, slope, bend[1:])
             reached = log_likelihood(steps)
             trials = (steps + move / 4**shortening for shortening in range(8))
@@ -139,7 +141,7 @@ def _cells(sample: LifeSample) -> tuple[Floats, Floats, _Spans]:
     keys, row = np.unique(np.ravel_multi_index(columns, shape, mode="clip"), return_inverse=True)
     entered, first, end = np.unravel_index(keys, shape)
     start = np.where(np.nextafter(start, np.inf) == stop, stop, start)
-    merged = _Spans(entered, first, end, np.bincount(row, sample.count), cells)
+    merged = _Spans(entered, first, end, totals(row, sample.count), cells)
     return start[: cells + 1], stop[: cells + 1], merged
 
 

@@ -1,6 +1,6 @@
 """What a goodness-of-fit request puts to the test: a model, its data, and how the two are related."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -72,12 +72,12 @@ class Subject:
         data = request.observations(context) if request.has_lives else None
         if data is not None and not (stored and _same_failures(data, stored)):
             return cls(data.sample(), life)
-        if stored is None or stored.kind != "life-fit":
+        if stored is None or stored.kind not in ("life-fit", "maintainability"):
             raise InvalidInput(_NOT_A_LIFE_FIT, "model.analysis_id")
         context.observations = data = data or LifeData.model_validate(stored.data)
-        _require_no_labelled_modes(life.family, data)
+        _require_no_labelled_modes(stored.request.get("family", ""), data)
         fixed = stored.request.get("shape") is not None
-        return cls(data.sample(), life, refitter(stored), _parameters(life) - fixed)
+        return cls(data.sample(), life, refitter(stored), len(life.flat_parameters()) - fixed)
 
     def resamples(self, request: GoodnessOfFitRequest) -> int:
         family = FAMILIES[self.life.family] if self.refit else None
@@ -108,13 +108,11 @@ def _of_family(family: str, data: LifeData, context: Context) -> Subject:
     fit = fit_life(family, sample, POINT_ESTIMATE, lambda fraction: context.progress(0.0))
     context.warn(caveat for caveat in fit.caveats if caveat.code != "few_failures")
     return Subject(
-        sample, fit.model, lambda lives: fit_life(family, lives, POINT_ESTIMATE).model, _parameters(fit.model)
+        sample,
+        fit.model,
+        lambda lives: fit_life(family, lives, POINT_ESTIMATE).model,
+        len(fit.model.flat_parameters()),
     )
-
-
-def _parameters(life: LifeDistribution) -> int:
-    values = (getattr(life, field.name) for field in fields(life))
-    return sum(len(value) if isinstance(value, dict) else value is not None for value in values)
 
 
 def _same_failures(data: LifeData, stored: StoredAnalysis) -> bool:
