@@ -40,7 +40,7 @@ OTHERS = (
 def simulate(
     life: LifeDistribution, failures: int, censoring: Censoring, rng: np.random.Generator
 ) -> LifeSample:
-    """Censored samples have twice as many units as the failures that they have, or are expected to have."""
+    """A censored sample has twice as many units as it has failures, exactly or on average."""
     if censoring == "complete":
         return LifeSample.of(np.maximum(life.sample(failures, rng), 0))
     time = life.sample(2 * failures, rng)
@@ -55,7 +55,7 @@ def simulate(
 
 @dataclass(frozen=True)
 class Coverage:
-    """Per quantity (the parameters, the mean, B10): the shares of intervals wholly under and over the truth."""
+    """Per parameter, and for the mean and B10: the shares of intervals wholly under and over the truth."""
 
     under: dict[str, float]
     over: dict[str, float]
@@ -91,39 +91,41 @@ def coverage(
     return Coverage(under, over, 1 - len(limits) / size)
 
 
-def _row(cells: Iterable[object]) -> None:
+def print_row(cells: Iterable[object]) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def _header(*names: str) -> None:
-    _row(names)
-    _row(["---"] * len(names))
+def print_header(*names: str) -> None:
+    print_row(names)
+    print_row(["---"] * len(names))
 
 
 def weibull_table(size: int) -> None:
-    print(f"Weibull, {size} samples a row. In brackets: the share of lower bounds above the truth.\n")
-    _header("Failures", "Censoring", "Shape", "Scale", "B10", "Mean", "Shape, Wald", "B10, Wald")
+    print(f"Weibull, {size} samples a row (a quarter for Wald). In brackets: lower bounds over the truth.\n")
+    print_header("Failures", "Censoring", "Shape", "Scale", "B10", "Mean", "Shape, Wald", "B10, Wald")
     for failures in (5, 10, 20):
         for censoring in CENSORINGS:
             profile = coverage(WEIBULL, failures, censoring, size)
-            wald = coverage(WEIBULL, failures, censoring, size, "wald")
+            wald = coverage(WEIBULL, failures, censoring, size // 4, "wald")
             cells = [profile.cell(name) for name in ("shape", "scale", "B10", "mean")]
-            _row([failures, censoring, *cells, wald.cell("shape"), wald.cell("B10")])
+            print_row([failures, censoring, *cells, wald.cell("shape"), wald.cell("B10")])
 
 
 def other_table(size: int) -> None:
     print(f"\nOther families, 10 failures, {size} samples a cell.\n")
-    _header("Family", "B10, complete", "Mean, complete", "B10, random", "Mean, random", "Refused, random")
+    print_header(
+        "Family", "B10, complete", "Mean, complete", "B10, random", "Mean, random", "Refused, random"
+    )
     for life in OTHERS:
         whole, censored = (coverage(life, 10, censoring, size) for censoring in ("complete", "random"))
         cells = [found.cell(name) for found in (whole, censored) for name in ("B10", "mean")]
-        _row([life.family, *cells, f"{100 * censored.refused:.1f}"])
+        print_row([life.family, *cells, f"{100 * censored.refused:.1f}"])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--size", type=int, default=8000, help="Weibull samples a row; an eighth for the others"
+        "--size", type=int, default=4000, help="Weibull samples a row; an eighth for the others"
     )
     size = parser.parse_args().size
     weibull_table(size)

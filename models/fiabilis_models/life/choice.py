@@ -16,7 +16,7 @@ from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.life.estimate import Estimate, LifeFit
 from fiabilis_models.life.families import FAMILIES
-from fiabilis_models.life.fitting import complete, estimate_life
+from fiabilis_models.life.fitting import complete, estimate_life, uncertainty_of
 from fiabilis_models.life.options import DEFAULT_OPTIONS, FitOptions
 from fiabilis_models.life.sample import LifeSample
 from fiabilis_models.progress import Progress, silent, stage
@@ -76,6 +76,10 @@ def choose_life(
         raise NotEstimable(tried[families[0]].note or _TOO_FEW, "data")
     chosen, reason = _select(running, sample.failures, usual)
     fit = complete(estimates[chosen.family], sample, options, stage(progress, 0.7, 1))
+    if chosen.parameters == 1 and usual in estimates and usual != chosen.family and fit.uncertainty:
+        hedge = uncertainty_of(estimates[usual], sample, options, lambda _: progress(1.0))
+        fit = replace(fit, uncertainty=replace(fit.uncertainty, hedge=hedge))
+        reason = join([reason, say(*_HEDGED, usual=usual)])
     if usual in tried and tried[usual].verdict == "not_estimable":
         fit = replace(fit, caveats=(*fit.caveats, _not_compared(tried[usual])))
     others = [_judged(candidate, chosen) for candidate in tried.values() if candidate is not chosen]
@@ -145,7 +149,7 @@ def _best_of_size(running: list[Candidate], size: int, usual: str) -> tuple[Cand
 def _comparison(rival: Candidate, holder: Candidate, bar: float, wins: bool) -> Text:
     outcome = (
         (
-            "The {rival} fits clearly better than {holder}",
+            "The {rival} family fits clearly better than {holder}",
             "La loi {rival} s’ajuste nettement mieux que {holder}",
         )
         if wins
@@ -195,5 +199,9 @@ _NONE_LARGER = Text(
 _BEST_OF_SIZE = Text(
     "No other family with as many parameters fits better.",
     "Aucune autre loi ayant autant de paramètres ne s’ajuste mieux.",
+)
+_HEDGED = (
+    "As {usual} is not ruled out, the intervals of predictions allow for it too.",
+    "Comme la loi {usual} n’est pas exclue, les intervalles des prévisions en tiennent compte aussi.",
 )
 _ONLY_ONE = Text("No other candidate suits this data.", "Aucune autre candidate ne convient à ces données.")

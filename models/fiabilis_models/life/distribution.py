@@ -100,6 +100,10 @@ class LifeDistribution(Model, ABC):
         with np.errstate(over="ignore"):
             return mean * math.sqrt(2 * float((weight / mean * tail) @ np.abs(time / mean - 1)))
 
+    def remaining_moments(self, age: float) -> tuple[float, float] | None:
+        """The mean and standard deviation of the life left at `age`, where a closed form gives them."""
+        return None
+
     def _has_immortals(self) -> bool:
         return bool(self.reliability(np.array([np.finfo(float).max]))[0] > 1e-12)
 

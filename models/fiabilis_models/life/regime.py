@@ -41,7 +41,7 @@ class Diagnosis:
 
 
 def diagnose(fit: LifeFit, sample: LifeSample, options: FitOptions, chosen: bool = False) -> Diagnosis:
-    """A searched model speaks through the parts that the data establishes; any other through a Weibull's shape.
+    """A searched model speaks through its established parts; any other through a Weibull's shape.
 
     An exponential that was `chosen` over its rivals has passed a stricter test than that shape's interval.
     """
@@ -69,7 +69,8 @@ def diagnose(fit: LifeFit, sample: LifeSample, options: FitOptions, chosen: bool
         else:
             caveats += (_contradiction(assumed, shape),)
     # A shape near 1 can be the average of a falling and a rising rate.
-    if regime == "random" and (caveats if weibull is fit else misfits(weibull.model, sample)):
+    gain = fit.log_likelihood - weibull.log_likelihood
+    if regime == "random" and (gain > len(fit.model.flat_parameters()) or misfits(weibull.model, sample)):
         regime = "undetermined"
     if not _USUAL_SHAPES.lower < weibull.model.flat_parameters()["shape"] < _USUAL_SHAPES.upper:
         caveats += (Caveat("unusual_spread", _UNUSUAL_SPREAD),)
@@ -123,10 +124,10 @@ def _contradiction(assumed: float, shape: Interval) -> Caveat:
 POOR_FIT = Caveat(
     "poor_fit",
     Text(
-        "The model does not follow the data, so its predictions and intervals may be well off. Try family auto, "
-        "and look at the probability plot.",
-        "Le modèle ne suit pas les données : ses prévisions et ses intervalles peuvent être très éloignés de la "
-        "réalité. Essayez family auto, et examinez le tracé sur papier fonctionnel.",
+        "The model does not follow the data, so its predictions and intervals may be well off. Try family "
+        "auto, and look at the probability plot.",
+        "Le modèle ne suit pas les données : ses prévisions et ses intervalles peuvent être très éloignés de "
+        "la réalité. Essayez family auto, et examinez le tracé sur papier fonctionnel.",
     ),
 )
 _UNUSUAL_SPREAD = Text(

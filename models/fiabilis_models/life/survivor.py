@@ -1,6 +1,7 @@
 """The life that remains to a unit which has reached a given age."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Survivor(LifeDistribution):
     age: float
 
     def __post_init__(self) -> None:
-        if not np.isfinite(self._spent()):
+        if not np.isfinite(self._spent):
             reason = say(
                 "Under this model no unit reaches the age {age}. Check the age and its unit.",
                 "Selon ce modèle, aucune unité n’atteint l’âge {age}. Vérifiez l’âge et son unité.",
@@ -39,7 +40,7 @@ class Survivor(LifeDistribution):
 
     def cumulative_hazard(self, time: Floats) -> Floats:
         with np.errstate(over="ignore", invalid="ignore"):
-            added = np.maximum(self.life.cumulative_hazard(self.age + time) - self._spent(), 0.0)
+            added = np.maximum(self.life.cumulative_hazard(self.age + time) - self._spent, 0.0)
             short = (time > 0) & (time < _SHORT * self.age)
             if short.any():
                 midpoint = self.hazard(time / 2) * time
@@ -50,17 +51,22 @@ class Survivor(LifeDistribution):
         return tuple(point - self.age for point in self.life.change_points() if point > self.age)
 
     def time_at(self, cumulative_hazard: Floats) -> Floats:
-        spent = self._spent()
+        spent = self._spent
         if spent > _WORN_OUT:
             return super().time_at(cumulative_hazard)
         return np.maximum(self.life.time_at(spent + cumulative_hazard) - self.age, 0.0)
 
     def mean(self) -> float:
+        if moments := self.life.remaining_moments(self.age):
+            return moments[0]
         return super().mean() if np.isfinite(self.life.mean()) else np.inf
 
     def standard_deviation(self) -> float:
+        if moments := self.life.remaining_moments(self.age):
+            return moments[1]
         return super().standard_deviation() if np.isfinite(self.life.standard_deviation()) else np.inf
 
+    @cached_property
     def _spent(self) -> float:
         return float(self.life.cumulative_hazard(np.array([self.age]))[0])
 

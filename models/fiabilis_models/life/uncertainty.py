@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias
 
 import numpy as np
@@ -42,8 +42,17 @@ class Uncertainty(ABC):
 
     estimate: LifeDistribution
     models: Sequence[LifeDistribution]
+    # That of a richer family which the data cannot rule out: predictions are bounded under both.
+    hedge: "Uncertainty | None" = field(default=None, kw_only=True)
 
-    def bounds(self, measure: Measure, signed: ArrayLike = False) -> Band:
+    def bounds(self, measure: Measure) -> Band:
+        own = self._bounds(measure, signed=False)
+        if self.hedge is None:
+            return own
+        richer = self.hedge.bounds(measure)
+        return Band(np.minimum(own.lower, richer.lower), np.maximum(own.upper, richer.upper))
+
+    def _bounds(self, measure: Measure, signed: ArrayLike) -> Band:
         """Positive quantities are handled on the log scale, unless marked as `signed`."""
         values = np.array([measure(model) for model in (self.estimate, *self.models)], dtype=float)
         logged = ~((values < 0).any(axis=0) | np.asarray(signed))
@@ -65,7 +74,7 @@ class Uncertainty(ABC):
             values = model.flat_parameters()
             return [values.get(name, np.nan) for name in names]
 
-        band = self.bounds(measure, [name in self.estimate.signed_parameters for name in names])
+        band = self._bounds(measure, [name in self.estimate.signed_parameters for name in names])
         return {name: band[index] for index, name in enumerate(names)}
 
     @abstractmethod

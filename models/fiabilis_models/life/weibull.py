@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+from scipy.special import gammaincc, gammaln, xlogy
 
 from fiabilis_models.arrays import Floats
 from fiabilis_models.checks import require_between, require_positive
@@ -36,6 +36,9 @@ class Exponential(LifeDistribution):
 
     def standard_deviation(self) -> float:
         return 1 / self.rate
+
+    def remaining_moments(self, age: float) -> tuple[float, float]:
+        return 1 / self.rate, 1 / self.rate
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,19 @@ class Weibull(LifeDistribution):
         with np.errstate(over="ignore", invalid="ignore"):
             excess = np.expm1(gammaln(1 + 2 / self.shape) - 2 * gammaln(1 + 1 / self.shape))
             return float(self.mean() * np.sqrt(max(excess, 0.0)))
+
+    def remaining_moments(self, age: float) -> tuple[float, float] | None:
+        """E[T^k | T > age] is scale^k exp(H) times the upper incomplete gamma of 1 + k / shape at H."""
+        log_age = math.log(age) - math.log(self.scale)
+        # Further out, or for a very narrow or wide law, the subtractions below lose too many digits.
+        if not (0.1 <= self.shape <= 50 and self.shape * log_age < math.log(50)):
+            return None
+        spent = math.exp(self.shape * log_age)
+        first, second = (
+            math.exp(spent) * math.gamma(order) * float(gammaincc(order, spent))
+            for order in (1 + 1 / self.shape, 1 + 2 / self.shape)
+        )
+        return self.scale * (first - math.exp(log_age)), self.scale * math.sqrt(second - first * first)
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,8 @@ def summarise(rows: Floats, brackets: Floats) -> tuple[float, float, float, floa
         exact += rows[i, 1]
         total += rows[i, 1] * rows[i, 0]
         highest = max(highest, rows[i, 0])
-        lowest = min(lowest, rows[i, 0] if rows[i, 1] > 0 else math.inf)
+        if rows[i, 0] < lowest and rows[i, 1] > 0:
+            lowest = rows[i, 0]
     failures = exact
     for i in range(brackets.shape[0]):
         failures += brackets[i, 2]
@@ -93,15 +94,16 @@ def standardise(rows: Floats, brackets: Floats, first_entry: int) -> tuple[float
         lowest, highest = min(lowest, x), max(highest, x)
     # The second term keeps an outlier's first score from overflowing.
     spread = max(distance / (first_entry + brackets.shape[0]), (highest - lowest) / 40)
-    spread = spread if spread > 0 else 1.0
+    spread = spread if spread > 1e-300 else 1.0
+    shrink = 1 / spread
     for i in range(rows.shape[0]):
-        rows[i, 0] = (rows[i, 0] - centre) / spread
+        rows[i, 0] = (rows[i, 0] - centre) * shrink
     for i in range(brackets.shape[0]):
         brackets[i, 0], brackets[i, 1] = (
-            (brackets[i, 0] - centre) / spread,
-            (brackets[i, 1] - centre) / spread,
+            (brackets[i, 0] - centre) * shrink,
+            (brackets[i, 1] - centre) * shrink,
         )
-    return centre, spread, (highest - centre) / spread
+    return centre, spread, (highest - centre) * shrink
 
 
 @kernel

@@ -78,7 +78,7 @@ class ShiftedEstimate(Estimate):
         level, top = normal_level(confidence), float(self.tempered.max())
         fine = np.linspace(self.grid[0], self.grid[-1], 40 * _GRID)
         plausible = fine[2 * (top - np.interp(fine, self.grid, self.tempered)) <= level**2]
-        low, high = plausible[0], plausible[-1]
+        low, high = (plausible[0], plausible[-1]) if plausible.size else (0.0, 0.0)
         if high - low < 4 * (self.grid[1] - self.grid[0]):  # Too sharp a peak for the grid to outline.
             low, high, top = self._outline(level)
         models: list[LifeDistribution] = []
@@ -117,13 +117,13 @@ class ShiftedEstimate(Estimate):
         peaks &= np.isfinite(values[:-2] + values[2:])
         if peaks.any():
             return self._refine(self._value, 1 + int(np.where(peaks, inner, -np.inf).argmax())), ()
-        best = int(self.tempered.argmax())
-        if best == _GRID - 1 and values[-1] > values[-2]:
-            return self._nearest_to_origin(), (Caveat("at_boundary", _RUNS_AWAY),)
-        return self._refine(self._tempered_value, best), (Caveat("at_boundary", _MEETS_FIRST_FAILURE),)
+        best = self._refine(self._tempered_value, int(self.tempered.argmax()))
+        if math.exp(best) > max(self.first, self.spacing):
+            return self._nearest_to_origin(), (Caveat("at_boundary", _UNDECIDED),)
+        return best, (Caveat("at_boundary", _MEETS_FIRST_FAILURE),)
 
     def _nearest_to_origin(self) -> float:
-        """Of the locations up to 0 that are within one standard error of the limit, the highest."""
+        """Of the locations up to 0 that are within one standard error of the best, the highest."""
         narrowest = self._outline(1.0)[0]
         return max(narrowest, math.log(self.first)) if self.first > 0 else narrowest
 
@@ -202,10 +202,10 @@ _MEETS_FIRST_FAILURE = Text(
     "première défaillance. L’estimation vient d’une vraisemblance corrigée de cet effet. Ne lisez pas la "
     "position comme une durée garantie.",
 )
-_RUNS_AWAY = Text(
-    "The likelihood has no interior maximum: it keeps rising as the location falls. The location given is "
-    "the nearest to 0 that fits about as well. Trust the fitted curve, not its parameters one by one.",
-    "La vraisemblance n’a pas de maximum intérieur : elle croît à mesure que la position diminue. La "
-    "position donnée est la plus proche de 0 qui convienne à peu près aussi bien. Fiez-vous à la courbe "
-    "ajustée, non à ses paramètres un à un.",
+_UNDECIDED = Text(
+    "The likelihood has no interior maximum, so the data does not fix the location. The one given is the "
+    "nearest to 0 that fits well. Trust the fitted curve, not its parameters one by one.",
+    "La vraisemblance n’a pas de maximum intérieur : les données ne fixent pas la position. Celle qui est "
+    "donnée est la plus proche de 0 qui convienne. Fiez-vous à la courbe ajustée, non à ses paramètres un à "
+    "un.",
 )

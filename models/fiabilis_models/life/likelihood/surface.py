@@ -26,6 +26,8 @@ _HALVINGS = 50
 # Newton's method doubles its digits at each step: from this near (in squared standard errors), one
 # more is enough and need not be checked.
 _NEAR = 1e-10
+# A standard error is so small in a large sample that this near leaves as many digits, and spares a pass.
+_LARGE_SAMPLE, _NEAR_IF_LARGE = 50_000, 1e-3
 # A standard error this large, in scores, means a ridge that climbs for ever.
 _FLAT = 1e4
 
@@ -75,12 +77,13 @@ def climb(surface: Surface) -> Summit:
     """Newton's method, with steps halved until they go up."""
     intercept, slope = surface.start
     here = surface.derivatives(intercept, slope)
+    near = _NEAR if surface.sample.time.size < _LARGE_SAMPLE else _NEAR_IF_LARGE
     for _ in range(_STEPS):
         along, across = _newton_step(here, surface.slope_is_fixed)
         gain = along * here[1] + across * here[2]
         if not math.isfinite(gain):
             break
-        if gain < _NEAR and abs(along) + abs(across) / slope < 1e-3:
+        if gain < near and abs(along) + abs(across) / slope < 1e-3:
             return _summit(surface, intercept + along, slope + across, (here[0] + gain / 2, *here[1:]))
         size = min(1.0, -0.9 * slope / across) if across < 0 else 1.0
         for _ in range(_HALVINGS):

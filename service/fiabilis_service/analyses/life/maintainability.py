@@ -210,8 +210,8 @@ KIND = Kind(
     name="maintainability",
     summary="How long repairs take",
     description="Fits a distribution to repair times. Gives the mean time to repair, the time within which a "
-    "share of repairs is finished, the chance M(t) of finishing by a deadline, and the repair rate, each with "
-    "its interval.",
+    "share of repairs is finished, the chance M(t) of finishing by a deadline, and the repair rate, each "
+    "with its interval.",
     request=MaintainabilityRequest,
     result=MaintainabilityResult,
     run=run,

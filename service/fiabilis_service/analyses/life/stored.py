@@ -21,6 +21,8 @@ class StoredFit:
     settings: LifeFitSettings
     options: FitOptions
     sample: LifeSample
+    # Whether `auto` chose the exponential without ruling out the Weibull, which then carries the doubt.
+    hedged: bool
 
     @classmethod
     def of(cls, stored: StoredAnalysis) -> Self:
@@ -31,7 +33,14 @@ class StoredFit:
         settings = LifeFitSettings.model_validate({**given, "family": family, "candidates": None})
         # It was checked when it was stored.
         data = LifeData.model_construct(**stored.data)
-        return cls(family, settings, settings.options(data), data.sample())
+        options, ranking = settings.options(data), stored.result.get("ranking") or ()
+        hedged = family == "exponential" and any(
+            row["family"] == "weibull" and row["verdict"] != "not_estimable" for row in ranking
+        )
+        # `auto` does not use the labels of failure modes.
+        return cls(
+            family, settings, replace(options, modes=None) if ranking else options, data.sample(), hedged
+        )
 
 
 def refitter(stored: StoredAnalysis) -> Callable[[LifeSample], LifeDistribution]:

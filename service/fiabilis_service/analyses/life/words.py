@@ -62,6 +62,10 @@ _ADVICE: dict[Regime, Text] = {
         "semblables, ou attendez plus de données.",
     ),
 }
+_ONLY_A_HINT = Text(
+    "That hints at an effect of age, too weakly to stand out when many families are compared.",
+    "Cela suggère un effet de l’âge, trop faible pour ressortir d’une comparaison entre de nombreuses lois.",
+)
 _CHECK_THE_MODEL = Text(
     "The model does not follow the data: find one that does (family auto) before you decide.",
     "Le modèle ne suit pas les données : trouvez-en un qui convienne (family auto) avant de décider.",
@@ -111,7 +115,8 @@ def _grounds(diagnosis: Diagnosis) -> list[Text]:
         lower=diagnosis.shape.lower,
         upper=diagnosis.shape.upper,
     )
-    return [grounds]
+    hinted = diagnosis.regime == "undetermined" and not diagnosis.shape.lower <= 1 <= diagnosis.shape.upper
+    return [grounds, _ONLY_A_HINT] if hinted else [grounds]
 
 
 def _figures(mean: EstimatedValue, b10: EstimatedValue) -> Text:
