@@ -64,8 +64,9 @@ def _from_repairable_fit(evidence: Evidence, question: Question) -> Answer:
 
 
 def _from_life_fit(evidence: Evidence, question: Question) -> Answer | None:
-    life = life_bands.prediction_intervals(evidence.stored, *question.about_life)
-    return life and Answer(life)
+    options = (question.confidence, question.method)
+    doubt = evidence.workings.get(options, lambda: life_bands.stored_doubt(evidence.stored, *options))
+    return Answer(doubt.bands(question.age, question.times, question.reliability_levels)) if doubt else None
 
 
 def _from_fit_with_factors(evidence: Evidence, question: Question) -> Answer | None:
@@ -74,7 +75,7 @@ def _from_fit_with_factors(evidence: Evidence, question: Question) -> Answer | N
         evidence.stored, question.conditions, *question.about_life, nearby
     )
     if life is None or question.subject is None:
-        return life and Answer(life)
+        return Answer(life) if life else None
     # The only process with covariates is a Poisson one.
     return Answer(
         life, {"expected_failures": life.cumulative_hazard, "failure_probability": life.unreliability}
