@@ -15,7 +15,7 @@ PATHS = 4000
 # About a third of a second.
 EVENT_BUDGET = 3_000_000
 MOST_VISITS = 1000
-_FEWEST_PATHS, _SCREENING_PATHS = 30, 32
+_FEWEST_PATHS, _SCREENING_PATHS = 30, 16
 _MOST_CELLS = 2_000_000
 
 
@@ -89,7 +89,7 @@ def failure_probability(law: Law, state: State, times: Floats, preventive_interv
     values = (law.shape, law.scale, state.virtual_age, law.q_preventive)
     shape, scale, age, q_preventive = (np.array([[value]]) for value in values)
     work = (state.since_work, q_preventive, law.whole_age, preventive_interval)
-    return -np.expm1(-hazard_between_visits(shape, scale, age, *work, times)[0])
+    return -np.expm1(-hazard_between_visits(shape, scale, age, *work, times).ravel())
 
 
 def hazard_between_visits(

@@ -77,11 +77,11 @@ class Histories:
     @cached_property
     def watched(self) -> Flags:
         """Rows that end a stretch of recorded operation."""
-        return (self.gap > 0) & (self.kind != START)
+        return np.where(self.kind == START, False, self.gap > 0)
 
     @cached_property
     def failed(self) -> Flags:
-        return self.watched & (self.kind == FAILURE)
+        return np.where(self.kind == FAILURE, self.watched, False)
 
     @cached_property
     def failures(self) -> int:
@@ -96,7 +96,7 @@ class Histories:
     @cached_property
     def late_start(self) -> Flags:
         """START rows before which an asset ran unrecorded."""
-        return (self.kind == START) & (self.time > 0)
+        return np.where(self.kind == START, self.time > 0, False)
 
     @cached_property
     def has_preventive(self) -> bool:

@@ -49,9 +49,9 @@ def mean_cumulative(histories: Histories, confidence: float, variance: Variance 
         bands.append(_poisson_band(mean, np.cumsum(failures / at_risk**2), at_risk, level))
     if variance != "poisson" and units > 1:
         error = np.sqrt(_robust_variance(windows, age, step, failures, at_risk))
-        with np.errstate(over="ignore"):
-            ratio = np.exp(stdtrit(units - 1, level) * np.sqrt(units / (units - 1)) * error / mean)
-        bands.append((error, mean / ratio, mean * ratio))
+        # A count's cube root is nearly normal; its logarithm would blow up the first few steps.
+        reach = stdtrit(units - 1, level) * np.sqrt(units / (units - 1)) * error / (3 * mean)
+        bands.append((error, mean * np.maximum(1 - reach, 0) ** 3, mean * (1 + reach) ** 3))
     errors, lowers, uppers = np.array(bands).swapaxes(0, 1)
     band = errors.max(axis=0), lowers.min(axis=0), uppers.max(axis=0)
     return MeanCumulative(age, failures, at_risk, mean, *band, units, _unwatched(windows, age[-1]))
@@ -82,14 +82,15 @@ def _robust_variance(windows: Windows, age: Floats, step: Ints, failures: Ints, 
     at_exit = at_entry + risen
 
     def running(steps: Ints, values: Floats) -> Floats:
-        return np.cumsum(np.bincount(steps, values, minlength=age.size + 1))[:-1]
+        return np.cumsum(np.bincount(steps, values, minlength=age.size + 1), dtype=np.float64)[:-1]
 
     def over_watched(power: int) -> Floats:
         changes = running(step, after**power - (after - rise) ** power)
         return running(enters, at_entry**power) + changes - running(leaves, at_exit**power)
 
     watched = over_watched(2) - 2 * common[1:] * over_watched(1) + at_risk * common[1:] ** 2
-    return np.maximum(watched + running(leaves, (at_exit - common[leaves]) ** 2), 0.0)
+    total: Floats = watched + running(leaves, (at_exit - common[leaves]) ** 2)
+    return np.maximum(total, 0.0)
 
 
 def _unwatched(windows: Windows, last_age: float) -> bool:

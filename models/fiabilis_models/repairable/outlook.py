@@ -64,8 +64,9 @@ class Outlook:
         )
 
     def failure_probability(self, times: Floats, preventive_interval: float) -> Band:
+        shape, scale, age = self._columns
         work = (self.since_work, self.cloud.q_preventive[:, None], self.cloud.whole_age, preventive_interval)
-        hazard = self._over(lambda part: hazard_between_visits(*self._columns, *work, part), times)
+        hazard = self._over(lambda part: hazard_between_visits(shape, scale, age, *work, part), times)
         return Band(*-np.expm1(-hazard))
 
     def expected_failures(self, times: Floats, preventive_interval: float, seed: int) -> Band:
@@ -74,7 +75,7 @@ class Outlook:
         if not times.size or cloud.q.min() == cloud.q_preventive.min() == 1:
             return Band(*self._over(self._cumulative_hazard, times))
         laws, states = cloud.laws(), [State(age, self.since_work) for age in self.virtual_age.tolist()]
-        screened = np.unique(np.quantile(times, np.linspace(0, 1, _SCREENED_TIMES), method="nearest"))
+        screened = np.unique(np.sort(times)[np.linspace(0, times.size - 1, _SCREENED_TIMES).astype(int)])
         rough = screen_laws(laws, states, screened, preventive_interval, seed)
         if rough is None:
             return Band(*np.full((2, times.size), np.nan))

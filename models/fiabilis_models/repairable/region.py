@@ -119,5 +119,5 @@ def _edge(survey: Survey, axis: int, side: int, floor: float, progress: Progress
 
 def _chebyshev(lower: float, upper: float, count: int) -> Floats:
     """Points that are evenly spaced around an ellipse which spans the range."""
-    share = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+    share: Floats = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
     return np.clip(lower + (upper - lower) * share, lower, upper)

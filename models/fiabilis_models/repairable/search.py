@@ -36,7 +36,8 @@ class Survey:
         """The best that can be reached with one of the two effects held."""
         other = self.axes[1 - axis]
         held = np.full(other.size, coordinate)
-        values, shapes = self.surface.scan(*((other, held) if axis else (held, other)), progress)
+        logits, preventive = (other, held) if axis else (held, other)
+        values, shapes = self.surface.scan(logits, preventive, progress)
         node = int(values.argmax())
         best = Peak(float(values[node]), float(shapes[node]), _placed(axis, coordinate, float(other[node])))
         if other.size == 1:

@@ -40,6 +40,8 @@ class TrendTests:
     """MIL-HDBK-189, against a constant rate. Chi-square with two degrees of freedom per failure."""
     lewis_robinson: TrendTest
     """Against any renewal process: Laplace's statistic over the gaps' coefficient of variation."""
+    variation: float | None
+    """That coefficient, if it can be told: 1 at a constant rate, less when failures are regular."""
 
 
 def trend_tests(histories: Histories) -> TrendTests | None:
@@ -62,6 +64,7 @@ def trend_tests(histories: Histories) -> TrendTests | None:
         TrendTest(laplace, 2 * float(ndtr(-abs(laplace))), laplace > 0, failures),
         TrendTest(handbook, 2 * min(below, above), below < above, failures),
         TrendTest(scaled, 2 * float(scaled_tail), scaled > 0, failures),
+        variation if freedom else None,
     )
 
 
@@ -91,9 +94,9 @@ def trend_caveat(trend: TrendTest | None) -> tuple[Caveat, ...]:
         return ()
     detail = say(
         "Failures come {direction} (p = {p_value}), which this model cannot represent. "
-        "Use a repairable fit with the family nhpp or auto.",
+        "Use a repairable fit with the family nhpp, kijima1 or kijima2.",
         "Les défaillances sont {direction} (p = {p_value}), ce que ce modèle ne peut pas représenter. "
-        "Utilisez un ajustement réparable avec la famille nhpp ou auto.",
+        "Utilisez un ajustement réparable avec la famille nhpp, kijima1 ou kijima2.",
         direction=FASTER if trend.increasing else SLOWER,
         p_value=trend.p_value,
     )
@@ -110,4 +113,4 @@ def _variation(windows: Windows) -> tuple[float, int]:
         relative = gaps / np.bincount(windows.unit, gaps)[windows.unit] * counts
         # Dividing k exponential gaps by their own mean shrinks their variance by k / (k + 1).
         variance = float(((relative - 1) ** 2 * (counts + 1) / counts).sum()) / max(freedom, 1)
-    return (math.sqrt(variance), freedom) if freedom >= 2 and variance > 1e-12 else (1.0, 0)
+    return (math.sqrt(max(variance, 1e-12)), freedom) if freedom >= 2 else (1.0, 0)

@@ -15,6 +15,8 @@ Verdict: TypeAlias = Literal["wearing_out", "improving", "early_failures", "stab
 _STABLE_SHAPES = (2 / 3, 3 / 2)
 # A constant rate says nothing of the shape; this many failures would hold it within those limits.
 _STABLE_FAILURES = 30
+# The coefficients of variation of Weibull gaps with shapes of about 1.25 and 0.8.
+_RANDOM_VARIATION = (0.8, 1.25)
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +28,7 @@ class Reading:
 def read_fit(fit: ProcessFit, tests: TrendTests | None) -> Reading:
     trend = established_trend(tests)
     if isinstance(fit.model, Hpp):
-        steady = fit.failures >= _STABLE_FAILURES and not established_trend(tests, 0.1)
+        steady = fit.failures >= _STABLE_FAILURES and _looks_random(tests)
         verdict: Verdict = "stable" if steady else "undetermined"
         return Reading(verdict, join([_rate(fit.model, fit), _constancy(steady, trend), _ADVICE[verdict]]))
     if not fit.intervals:
@@ -43,6 +45,13 @@ def read_fit(fit: ProcessFit, tests: TrendTests | None) -> Reading:
     )
     advice = _RENEW if verdict == "wearing_out" and isinstance(fit.model, Renewal) else _ADVICE[verdict]
     return Reading(verdict, join([ageing, *_effects(fit, verdict), advice]))
+
+
+def _looks_random(tests: TrendTests | None) -> bool:
+    """Wear between repairs leaves no trend, but makes the gaps regular."""
+    if tests is None or tests.variation is None or established_trend(tests, 0.1):
+        return False
+    return _RANDOM_VARIATION[0] <= tests.variation <= _RANDOM_VARIATION[1]
 
 
 def _verdict(fit: ProcessFit, trend: TrendTest | None) -> Verdict:
@@ -173,8 +182,8 @@ _RENEW = Text(
 )
 _STEADY = Text("Nothing shows that this rate changes.", "Rien n’indique que ce taux évolue.")
 _UNSHOWN = Text(
-    "The data neither shows nor rules out a change with age.",
-    "Les données ne montrent ni n’excluent une évolution avec l’âge.",
+    "This fit neither shows nor rules out an effect of age.",
+    "Cet ajustement ne montre ni n’exclut un effet de l’âge.",
 )
 _ASSUMED_NEW = Text(
     "This model takes each repair to make it as good as new.",

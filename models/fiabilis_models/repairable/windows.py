@@ -22,7 +22,7 @@ class Windows:
     @classmethod
     def of(cls, histories: Histories) -> "Windows":
         closes = histories.kind >= REPLACEMENT
-        window = np.cumsum(closes) - closes
+        window: Ints = np.cumsum(closes) - closes
         renewed = np.where(histories.kind[closes] == REPLACEMENT, histories.time[closes], 0.0)
         age = histories.time - np.append(0.0, renewed)[window]
         start = np.zeros(renewed.size)

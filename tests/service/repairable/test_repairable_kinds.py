@@ -37,6 +37,12 @@ def test_auto_ranks_and_says_why(client):
     assert result["reason"].startswith(result["model"]["family"])
 
 
+def test_regular_failures_are_not_called_stable_for_want_of_a_trend(client):
+    data = {"time": (10 * np.arange(1, 61) + np.arange(60) % 3).tolist()}
+    assert client.result("repairable-fit", {"family": "hpp", "data": data})["verdict"] == "undetermined"
+    assert client.result("repairable-fit", {"data": data})["verdict"] == "wearing_out"
+
+
 def test_a_constant_rate_on_a_worsening_asset_warns(client):
     data = {"time": (100 * np.arange(1, 31) ** (1 / 3)).tolist()}
     assert codes(client.analyse("repairable-fit", {"family": "hpp", "data": data})) == ["trend"]

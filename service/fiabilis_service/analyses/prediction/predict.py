@@ -31,7 +31,7 @@ _FAR = 2
 
 def predict(request: PredictionRequest, context: Context) -> Prediction:
     resolved = request.model.resolve(context, request.covariates)
-    model, evidence = resolved.model, resolved.fit and evidence_for(resolved.fit, context)
+    model, evidence = resolved.model, evidence_for(resolved.fit, context) if resolved.fit else None
     times, levels = np.array(request.times, dtype=float), np.array(request.reliability_levels, dtype=float)
     if isinstance(model, RepairableProcess):
         subject = subject_of(request, model, evidence)
