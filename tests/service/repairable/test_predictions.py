@@ -146,3 +146,21 @@ def test_what_is_unbounded_is_null(client):
     model = {"family": "nhpp", "parameters": {"shape": 0.5, "scale": 1e-300}}
     first, last = predict(client, model, times=[0, 1e308])["points"]
     assert (first["hazard"], first["expected_failures"], last["reliability"]) == (None, 0, 0)
+
+
+@pytest.mark.parametrize("family", ["bathtub", "lognormal"])
+def test_other_life_families_have_intervals_from_an_age(client, family):
+    model, _ = stored(client, "life-fit", family=family, data=ONE_ASSET)
+    point = predict(client, model, age=1000, times=[1000])["points"][0]
+    bounds = point["intervals"]["reliability"]
+    assert 0 <= bounds["lower"] < point["reliability"] < bounds["upper"] <= 1
+
+
+def test_a_repairable_fit_with_covariates_bounds_its_expected_failures(client):
+    load = [int(name[-1]) for name in THREE_PUMPS["asset"]]
+    model, _ = stored(client, "repairable-covariate-fit", data={**THREE_PUMPS, "covariates": {"load": load}})
+    answer = predict(client, model, covariates={"load": 2}, asset="P-102", times=[500])
+    point = answer["points"][0]
+    assert answer["virtual_age"] == 6000
+    assert point["expected_failures"] == pytest.approx(point["cumulative_hazard"])
+    assert point["intervals"]["expected_failures"]["upper"] > point["expected_failures"]

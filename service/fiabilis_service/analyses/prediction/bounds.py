@@ -18,6 +18,9 @@ from fiabilis_service.analyses.prediction.evidence import Evidence
 from fiabilis_service.analyses.prediction.subject import Subject
 from fiabilis_service.analyses.repairable.bands import stored_cloud
 
+# Each of a Cox fit's nearby models has a baseline as long as the data.
+_MOST_KEPT_CELLS = 600_000
+
 
 @dataclass(frozen=True)
 class Question:
@@ -32,10 +35,6 @@ class Question:
     subject: Subject | None
     preventive_interval: float = math.inf
     seed: int = 0
-
-    @property
-    def about_life(self) -> tuple[float, Floats, Floats, float, IntervalMethod | None]:
-        return self.age, self.times, self.reliability_levels, self.confidence, self.method
 
 
 @dataclass(frozen=True)
@@ -70,10 +69,13 @@ def _from_life_fit(evidence: Evidence, question: Question) -> Answer | None:
 
 
 def _from_fit_with_factors(evidence: Evidence, question: Question) -> Answer | None:
-    nearby = evidence.workings.get("nearby", lambda: factor_bands.nearby_models(evidence.stored))
-    life = factor_bands.prediction_intervals(
-        evidence.stored, question.conditions, *question.about_life, nearby
+    nearby = evidence.workings.get(
+        "nearby",
+        lambda: factor_bands.nearby_models(evidence.stored),
+        keep=lambda models: len(models) * evidence.cells <= _MOST_KEPT_CELLS,
     )
+    asked = (question.age, question.times, question.reliability_levels, question.confidence, question.method)
+    life = factor_bands.prediction_intervals(evidence.stored, question.conditions, *asked, nearby)
     if life is None or question.subject is None:
         return Answer(life) if life else None
     # The only process with covariates is a Poisson one.

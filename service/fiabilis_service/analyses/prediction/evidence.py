@@ -16,8 +16,8 @@ from fiabilis_service.analyses.repairable.stored import stored_histories
 from fiabilis_service.store import analyses
 from fiabilis_service.store.analyses import Analysis, StoredAnalysis
 
-# Together these hold the memory under about 200 MB.
-_MOST_FITS, _MOST_ROWS, _MOST_WORKINGS = 64, 10_000, 8
+# A fit's data then takes about 1 MB at most, and each thing derived from it usually far less.
+_MOST_FITS, _MOST_CELLS, _MOST_WORKINGS = 64, 30_000, 8
 
 Value = TypeVar("Value")
 
@@ -64,13 +64,16 @@ class Evidence:
         ages = (age for column in ("time", "time_upper") for age in data.get(column) or () if age)
         return float(max(ages, default=math.inf))
 
-    @property
-    def is_small(self) -> bool:
-        return all(
-            len((data or {}).get(column) or ()) <= _MOST_ROWS
-            for data in (self.stored.request.get("data"), self.stored.observations)
-            for column in ("time", "rate")
-        )
+    @cached_property
+    def cells(self) -> int:
+        """How many values its data holds."""
+        return _cells(self.stored.data)
+
+
+def _cells(columns: Any) -> int:
+    if isinstance(columns, dict):
+        return sum(map(_cells, columns.values()))
+    return len(columns) if isinstance(columns, list) else 0
 
 
 _FITS = Recent(_MOST_FITS)
@@ -86,7 +89,7 @@ def evidence_for(fit: Analysis, context: Context) -> Evidence:
             raise InvalidInput(_DELETED, "model.analysis_id")
         return Evidence(stored)
 
-    return _FITS.get(fit.id, load, keep=lambda evidence: evidence.is_small)
+    return _FITS.get(fit.id, load, keep=lambda evidence: evidence.cells <= _MOST_CELLS)
 
 
 _DELETED = Text("The fit has just been deleted.", "L’ajustement vient d’être supprimé.")
