@@ -15,6 +15,10 @@ _COUNTED = {
         "{count} row(s) end at an earlier time of day than they start, and were taken to end the next day.",
         "{count} ligne(s) ont une heure de fin antérieure à leur début : la fin a été placée le lendemain.",
     ),
+    "ends_in_future": Text(
+        "{count} row(s) have an end that is yet to come, which was left out.",
+        "{count} ligne(s) ont une fin encore à venir, qui n’a pas été retenue.",
+    ),
     "dated_by_end": Text(
         "{count} row(s) have no start, and were dated by their end, less the downtime if it is known.",
         "{count} ligne(s) n’ont pas de début : elles ont été datées par leur fin, "

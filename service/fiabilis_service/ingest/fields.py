@@ -1,5 +1,6 @@
 """Reading a row's cells by their role."""
 
+import re
 from functools import lru_cache
 
 from fiabilis_service.ingest.columns import Layout
@@ -12,6 +13,7 @@ from fiabilis_service.ingest.values.numbers import read_number
 
 NAME_CHARACTERS, DESCRIPTION_CHARACTERS = 200, 2000
 
+_GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.'])\d{3}(?:\1\d{3})*")
 _number = lru_cache(maxsize=2**14, typed=True)(read_number)
 _duration = lru_cache(maxsize=2**14, typed=True)(read_duration)
 
@@ -35,6 +37,11 @@ class Fields:
         text = self.text(cells, role, 2 * NAME_CHARACTERS)
         if text and len(text) > NAME_CHARACTERS:
             raise self.fault(cells, role, "too_long")
+        # A spreadsheet or a data frame may have dressed it as a number.
+        if text and text.endswith(".0") and text[:-2].isdecimal():
+            return text[:-2]
+        if text and role == "work_order" and _GROUPED.fullmatch(text):
+            return "".join(filter(str.isdecimal, text))
         return text
 
     def flag(self, cells: list[str], role: Role) -> bool:

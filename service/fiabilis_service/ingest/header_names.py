@@ -62,6 +62,8 @@ NAMES: dict[Role, str] = {
     "etat ot|intervention, stage, stage id, etape, state",
     "cancelled": "cancelled, canceled, annule, annulee",
     "task": "istask",
+    "date_only": "date only",
+    "meter_reset": "meter reset, remise a zero",
     "start": f"faildate, ausvn, {_FAILED}, {_START}, date, datetime, date heure|et_heure, timestamp, "
     "horodatage, "
     "event|reading date, date evenement|releve, occurred at, jour, day, time",

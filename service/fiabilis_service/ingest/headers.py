@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 from itertools import product
 
 from fiabilis_service.ingest.header_names import NAMES
+from fiabilis_service.ingest.roles import DURATIONS
 from fiabilis_service.ingest.values.cells import fold
 from fiabilis_service.ingest.values.durations import UNITS, Unit
 
@@ -44,6 +45,10 @@ def rank(header: str, names: str) -> int | None:
 def known_headers(cells: list[str]) -> int:
     """How many different known names a row holds."""
     return len({key for cell in cells if cell for key in spellings(cell)[1:] if key in _all_keys()})
+
+
+def is_duration(header: str) -> bool:
+    return any(rank(header, NAMES[role]) is not None for role in DURATIONS)
 
 
 def header_unit(header: str) -> Unit | None:

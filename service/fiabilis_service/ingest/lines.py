@@ -51,6 +51,7 @@ class LineReader:
         self._register = register
         self._asset = asset
         self._on_cancelled = on_cancelled
+        self._doubts = findings.doubts
         self._timer = Timer(fields, findings.doubts)
         self._latest = now() + CLOCK_SLACK
         layout = fields.layout
@@ -94,7 +95,7 @@ class LineReader:
         fields = self._fields
         state = self._work_types.state(cells, fields)
         if state == "cancelled" or fields.flag(cells, "cancelled"):
-            if (order := fields.text(cells, "work_order")) and (fields.text(cells, "asset") or self._asset):
+            if (order := fields.key(cells, "work_order")) and (fields.text(cells, "asset") or self._asset):
                 self._on_cancelled((self._register.identify(cells, fields, self._asset), order))
             raise Skip("cancelled")
         if fields.flag(cells, "task"):
@@ -118,6 +119,9 @@ class LineReader:
         day, clock = timing.written
         if timing.started_at > self._latest:
             raise Skip("in_the_future", None, str(day))
+        if timing.ended_at and timing.ended_at > self._latest:
+            self._doubts["ends_in_future"] += 1
+            timing = timing._replace(ended_at=None, worked_hours=None)
         repair = fields.hours(cells, "repair_time")
         repair = timing.worked_hours if repair is None else repair
         reading = fields.number(cells, "meter_reading")
@@ -143,6 +147,7 @@ class LineReader:
             description=fields.text(cells, "description", DESCRIPTION_CHARACTERS),
             meter=None if reading is None else fields.text(cells, "meter") or self._meter,
             reading=reading,
+            meter_reset=reading is not None and fields.flag(cells, "meter_reset"),
         )
         written = day.toordinal() * 86_400 + (clock.seconds if clock else 0)
         line_cost = fields.number(cells, "line_cost")

@@ -26,6 +26,14 @@ from fiabilis_service.store.imports import Whereabouts
 
 NAMED_COLUMNS = 30
 
+_EVENTS_OR_ASSETS = Text(
+    "No date was found, yet the same assets come back on many rows. In `columns`, give the role `start` to "
+    "the date of the events or, if this is a list of assets, `covariate` to a column.",
+    "Aucune date n’a été trouvée, mais les mêmes équipements reviennent sur bien des lignes. Dans `columns`, "
+    "donnez le rôle `start` à la date des événements ou, si c’est une liste d’équipements, `covariate` à "
+    "une colonne.",
+)
+
 
 class Totals:
     def __init__(self) -> None:
@@ -74,6 +82,8 @@ class Reading:
         for event in self._merger.events(stage(progress, 0.8, 1)):
             self.events.append(event)
             self.totals.add(event)
+        if self.findings.reasons["same_asset"] > len(self.register.assets) and not options.columns:
+            self.findings.ask("columns", None, ["start", "covariate"], _EVENTS_OR_ASSETS)
         self.work_types, self.statuses = self._work_types.conclude()
         self.register.warn_of_look_alikes()
         if self.dialect.doubtful_encoding:

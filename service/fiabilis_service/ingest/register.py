@@ -67,7 +67,7 @@ class Register:
     def warn_of_look_alikes(self) -> None:
         seen: dict[str, str] = {}
         for asset in dict.fromkeys((*self._stored, *self.assets)):
-            other = seen.setdefault(fold(asset.removesuffix(".0")).replace(" ", "").lstrip("0"), asset)
+            other = seen.setdefault(fold(asset).replace(" ", "").lstrip("0"), asset)
             if other != asset and asset in self.assets:
                 detail = say(
                     "“{one}” and “{other}” were kept as two assets. If they are one, spell it one way.",

@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from fiabilis_service.ingest.files.sheet import Row, Sheet, too_wide
-from fiabilis_service.ingest.headers import LONGEST_HEADER, known_headers
+from fiabilis_service.ingest.headers import LONGEST_HEADER, header_unit, is_duration, known_headers
 from fiabilis_service.ingest.limits import HEADER_ROWS, MAX_COLUMNS
 from fiabilis_service.ingest.options import ImportMapping
 from fiabilis_service.ingest.spool import Spool
+from fiabilis_service.ingest.values.cells import fold
+from fiabilis_service.ingest.values.durations import UNITS
 
 SAMPLE_VALUES = 50
 
-_INVISIBLE = re.compile("[\x00\u200b-\u200f\u2060\ufeff]")
+_INVISIBLE = re.compile("[\x00\u200b\u200e\u200f\u2060\ufeff]")
 _RULE = re.compile(r"[-=_+|:*]*")
 _FIGURES = re.compile(r"[-+]?\d[\d\s.,:/Th-]*")
 
@@ -57,7 +59,10 @@ def read_table(
     if width > MAX_COLUMNS:
         raise too_wide(number)
     names = (names + [""] * width)[:width]
-    table = Table(sheet.name, number, _distinct(names), Spool(files), Spool(files), [[] for _ in names])
+    headers = names
+    if body and (with_units := _with_units(names, body[0][1])):
+        headers, body = with_units, body[1:]
+    table = Table(sheet.name, number, _distinct(headers), Spool(files), Spool(files), [[] for _ in names])
     titles = {tuple(filter(None, cells)) for _, cells in head[: place or 0]}
     _fill(table, chain(body, rows), names, titles, sheet.delimited)
     for batch in table.rows.batches():
@@ -102,6 +107,19 @@ def _header_place(head: list[Row], options: ImportMapping) -> int | None:
 
 def _figures(cells: list[str]) -> int:
     return sum(_FIGURES.fullmatch(cell) is not None for cell in cells)
+
+
+def _with_units(names: list[str], below: list[str]) -> list[str] | None:
+    """The headers completed by the row below them, if it gives their units."""
+    words = [fold(cell[:LONGEST_HEADER]) for cell in below]
+    if any(map(str.isdigit, "".join(words))):
+        return None
+    units = [word if word in UNITS else "" for word in words] + [""] * len(names)
+    of_durations = any(unit and is_duration(name) for name, unit in zip(names, units, strict=False))
+    if not of_durations and not all(re.fullmatch(r"|[(\[].*[)\]]", cell) for cell in below):
+        return None
+    pairs = zip(names, units, strict=False)
+    return [f"{name} ({unit})" if unit and not header_unit(name) else name for name, unit in pairs]
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -43,6 +43,8 @@ class Timer:
             del stamps["reported"]
         basis = next(role for role in (_OF_WORK if planned else _OF_FAILURES) if role in stamps)
         written, end = stamps[basis], stamps.get("end")
+        if self._fields.flag(cells, "date_only"):
+            written = Stamp(written.day, None)
         start = clock.in_utc(written)
         if basis in ("end", "closed"):
             self._doubts["dated_by_end"] += 1

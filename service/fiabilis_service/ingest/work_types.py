@@ -114,6 +114,7 @@ class WorkTypes:
 
     def _implied(self, layout: Layout, sheet: str | None) -> Meaning | None:
         """The kind of a table that has no work types, if its columns or its name give it away."""
+        kind: Meaning
         if layout.system and layout.system.kind:
             kind, sign = layout.system.kind, layout.system.name
         elif sheet and rank(sheet, _SHEET_NAMES) is not None and (named := meaning_of(sheet)):

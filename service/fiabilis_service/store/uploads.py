@@ -45,7 +45,8 @@ def chunks(connection: Connection, upload_id: str) -> Iterator[bytes]:
 def oldest_pending(connection: Connection, kind: str) -> datetime | None:
     """When the oldest job of this kind that has not ended was submitted."""
     pending = (analyses.c.status.in_(PENDING), analyses.c.kind == kind)
-    return connection.scalar(select(func.min(analyses.c.created_at)).where(*pending))
+    oldest: datetime | None = connection.scalar(select(func.min(analyses.c.created_at)).where(*pending))
+    return oldest
 
 
 def any_unused(connection: Connection, since: datetime) -> bool:

@@ -43,7 +43,7 @@ def open_text(file: IO[bytes], encoding: str | None, dialect: Dialect) -> io.Tex
     dialect.encoding = encoding or _marked(file.read(4096)) or _unmarked(file, dialect)
     file.seek(0)
     name = "utf-8-sig" if codecs.lookup(dialect.encoding).name == "utf-8" else dialect.encoding
-    return io.TextIOWrapper(file, name, _STRAY_BYTES)  # type: ignore[type-var]
+    return io.TextIOWrapper(file, name, _STRAY_BYTES)
 
 
 def _marked(head: bytes) -> str | None:

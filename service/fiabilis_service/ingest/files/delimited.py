@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import IO
 
 from fiabilis_models.errors import InvalidInput
-from fiabilis_models.text import say
+from fiabilis_models.text import Text, say
 from fiabilis_service.ingest.files.sheet import Dialect, Row, Sheet, too_wide
 from fiabilis_service.ingest.headers import known_headers
 from fiabilis_service.ingest.limits import HEADER_ROWS, MAX_CELL_LINES, MAX_LINE_CHARACTERS
@@ -17,7 +17,13 @@ SEPARATORS = "\t;|,"
 SAMPLE_LINES = 200
 # A spreadsheet may pad each line to its last column.
 MAX_SEPARATORS = 2**14
+# How many times over a file may be read in search of closing quotes.
+REREADS = 20
 
+_TANGLED = Text(
+    "Too many quotes are opened and never closed. Export the file again, as xlsx if possible.",
+    "Trop de guillemets sont ouverts sans être fermés. Refaites l’export, si possible en xlsx.",
+)
 _DECLARED = re.compile(r'"?sep=([^"\w])"?[,;]*', re.IGNORECASE)
 _ONE_QUOTED_CELL = re.compile(r'"(?:[^"]|"")*+"')
 
@@ -69,6 +75,13 @@ def _likeliest_separator(sample: list[str]) -> str:
     )
 
 
+def _alike(cells: list[str], others: list[str]) -> bool:
+    """Whether two lines look like two records: as many cells, with figures in the same one."""
+    return len(cells) == len(others) and any(
+        one[:1].isdigit() and other[:1].isdigit() for one, other in zip(cells, others, strict=True)
+    )
+
+
 class _Records:
     """Unlike the csv module, never lets one stray quote swallow the rows that follow."""
 
@@ -77,6 +90,7 @@ class _Records:
         self._ahead: deque[str] = deque()
         self._separator = separator
         self._width = width
+        self._patience = MAX_LINE_CHARACTERS
         mark = re.escape(separator)
         end = rf" *(?={mark}|\Z)" if separator != " " else r"(?= |\Z)"
         self._quoted = re.compile(rf' *=?"((?:[^"]|"")*+)"{end}')
@@ -89,13 +103,14 @@ class _Records:
         number = 0
         while (line := self._ahead.popleft() if self._ahead else next(self._lines, None)) is not None:
             number += 1
+            self._patience += REREADS * len(line)
             if line.count(self._separator) > MAX_SEPARATORS:
                 raise too_wide(number)
             yield number, self._with_quotes(line) if '"' in line else line.split(self._separator)
 
     def _with_quotes(self, line: str) -> list[str]:
         cells, unclosed = self._split(line)
-        if unclosed and (joined := self._continued(line, len(cells))):
+        if unclosed and (joined := self._continued(line, cells)):
             return joined
         if len(cells) != self._width == line.count(self._separator) + 1 and line.count('"') % 2:
             return line.split(self._separator)
@@ -122,7 +137,7 @@ class _Records:
             position = end + 1
         return cells, unclosed
 
-    def _continued(self, line: str, own_width: int) -> list[str] | None:
+    def _continued(self, line: str, own: list[str]) -> list[str] | None:
         """The record that a multi-line cell makes, or None if the open quote is a stray one."""
         text = line
         for count in range(1, MAX_CELL_LINES):
@@ -131,10 +146,14 @@ class _Records:
             if len(self._ahead) < count or len(text) > MAX_LINE_CHARACTERS:
                 return None
             following = self._ahead[count - 1]
-            if own_width == self._width and own_width > 2 and len(self._split(following)[0]) == own_width:
+            if len(own) == self._width and _alike(own, self._split(following)[0]):
                 return None
             text += "\n" + following
-            if '"' in following.replace('""', ""):
+            closes = '"' in following.replace('""', "")
+            self._patience -= len(text) if closes else len(following) + 1
+            if self._patience < 0:
+                raise InvalidInput(_TANGLED, "file")
+            if closes:
                 cells, unclosed = self._split(text)
                 if not unclosed:
                     if len(cells) > (self._width or len(cells)) or not self._quoted_breaks(text):

@@ -16,7 +16,7 @@ from fiabilis_service.ingest.files.workbook import XLS_MARK, ZIP_MARK, read_work
 
 HEAD = 4096
 
-_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+_JSON = re.compile(r'(?P<comments>(?:\s*+(?://|#|```).*+)*+)\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 _MARKUP = re.compile(r"\s*<(?:[?!]|html|head|meta|style|body|div|table|workbook)", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 _NOT_A_TABLE = Text(
@@ -53,7 +53,8 @@ def read_sheets(
         text.seek(0)
         if len(_CONTROL.findall(start)) > len(start) / 30:
             raise InvalidInput(_NOT_A_TABLE, "file")
-        if _JSON.match(start):
+        if as_json := _JSON.match(start):
+            text.read(as_json.end("comments"))
             dialect.format = "json"
             yield read_json(text, files)
         elif _MARKUP.match(start):

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from itertools import zip_longest
 from typing import IO, Any
@@ -80,7 +80,7 @@ def _stream(text: IO[str], window: str, closing: str) -> Iterator[Any]:
         raise _malformed(ValueError("a second list follows the first"), count)
 
 
-def _within(document: dict[str, Any]) -> list[Any]:
+def _within(document: dict[str, Any]) -> Iterable[Any]:
     """The longest list of records in a document, its columns, or else the document as one record."""
     lists = list(_lists(document, 0))
     if records := [items for items in lists if isinstance(items[0], dict)]:
@@ -89,7 +89,13 @@ def _within(document: dict[str, Any]) -> list[Any]:
         names = document.get("columns")
         return [*([names] if isinstance(names, list) else []), *max(tables, key=len)]
     if lists and all(isinstance(value, list) for value in document.values()):
-        return [dict(zip(document, values, strict=True)) for values in zip_longest(*document.values())]
+        return (dict(zip(document, values, strict=True)) for values in zip_longest(*document.values()))
+    if all(isinstance(value, dict) for value in document.values()) and len(document) > 1:
+        # Records under their ids, or, as pandas writes them, columns of numbered values.
+        numbers = next(iter(document.values()))
+        if not all(map(str.isdecimal, numbers)) or len(document) > MAX_COLUMNS:
+            return list(document.values())
+        return ({name: column.get(number) for name, column in document.items()} for number in numbers)
     return [document]
 
 

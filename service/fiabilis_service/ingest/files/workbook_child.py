@@ -27,8 +27,8 @@ def main(path: str, memory_bytes: int, seconds: int, most_bytes: int) -> int:
         return PROTECTED
     except MemoryError:
         return TOO_LARGE
-    except CalamineError:
-        return DAMAGED
+    except CalamineError as error:
+        return TOO_LARGE if "limit exceeded" in str(error) else DAMAGED
     return 0
 
 

@@ -1,7 +1,7 @@
 """Numbers with either decimal mark, grouped digits and a currency."""
 
 import re
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from fiabilis_service.ingest.values.cells import Typed, Unreadable, plain
 
@@ -9,6 +9,8 @@ DecimalMark: TypeAlias = Literal["point", "comma"]
 
 LARGEST = 1e15
 
+# Nearly all cells, which this reads several times faster. Three decimals may be thousands.
+_USUAL = re.compile(r"\d{1,12}(?:([.,])(?:\d\d?|\d{4,17}))?", re.ASCII)
 _CURRENCY = re.compile(r"(?:us|ca?|au?)?\$|[€£¥]|euros?|eur|usd|cad|aud|gbp|chf|mad|dh|dzd|tnd|f?cfa|xof")
 _SIGNED = re.compile(r"\((?P<bracketed>[^()]+)\)|(?P<trailing>[^-]+)-|(?P<sign>[-+]?) ?(?P<size>.+)")
 _WITH_MARK: dict[DecimalMark, re.Pattern[str]] = {
@@ -16,7 +18,7 @@ _WITH_MARK: dict[DecimalMark, re.Pattern[str]] = {
         rf"(?:(?:\d+|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[-+]?\d{{1,3}})?",
         re.ASCII,
     )
-    for name, mark, group in zip(("point", "comma"), ".,", ",.", strict=True)
+    for name, mark, group in zip(get_args(DecimalMark), ".,", ",.", strict=True)
 }
 
 
@@ -32,6 +34,11 @@ def read_number(cell: str, mark: DecimalMark | None) -> float:
 
 def number_readings(cell: str) -> dict[DecimalMark, float]:
     """Its value under each decimal mark with which it is well formed."""
+    if usual := _USUAL.fullmatch(cell):
+        value = float(cell.replace(",", "."))
+        return (
+            {"point" if usual[1] == "." else "comma": value} if usual[1] else {"point": value, "comma": value}
+        )
     signed = _SIGNED.fullmatch(_CURRENCY.sub("", plain(cell)).strip())
     if signed is None:
         raise Unreadable
