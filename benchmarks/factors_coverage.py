@@ -67,9 +67,8 @@ def main(seeds=1000):
         for seed in range(seeds):
             for name, outcome in study(setting, seed).items():
                 outcomes[name].append(outcome)
-        print(
-            f"| {title} | {', '.join(f'{name} {100 * np.mean(hits):.1f} %' for name, hits in outcomes.items())} |"
-        )
+        rates = ", ".join(f"{name} {100 * np.mean(hits):.1f} %" for name, hits in outcomes.items())
+        print(f"| {title} | {rates} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,8 @@ ROWS, COVARIATES, REPEATS = 100_000, 10, 3
 COXPH = """
 library(survival); d <- read.csv(commandArgs(TRUE)[1], header = FALSE); x <- as.matrix(d[-(1:3)])
 y <- if (any(d$V3 > 0)) Surv(d$V3, d$V1, d$V2) else Surv(d$V1, d$V2)
-seconds <- replicate(3, sum(system.time(fit <<- coxph(y ~ x, timefix = FALSE))[1:2]))
+time <- function() sum(system.time(fit <<- coxph(y ~ x, timefix = FALSE))[1:2])
+seconds <- time(); if (seconds < 3) seconds <- c(seconds, time(), time())
 cat(format(c(min(seconds), coef(fit)), digits = 15))
 """
 

@@ -58,9 +58,7 @@ def rate_tables(seeds):
 
 
 def lives(seeds):
-    print(
-        f"| 400 lives, {seeds} seeds | Network recommended | Median gain in held-out log-likelihood |\n|---|---|---|"
-    )
+    print(f"| 400 lives, {seeds} seeds | Network recommended | Median held-out gain |\n|---|---|---|")
     for title, curved in (("U-shaped influence", True), ("Log-linear influence", False)):
         bodies = (
             {"family": "neural", "data": pump_lives(seed, curved=curved), "seed": seed}

@@ -27,7 +27,7 @@ from fiabilis_models.factors.inference import (
 from fiabilis_models.factors.newton import Derivatives, Summit, maximise
 from fiabilis_models.factors.stress_plan import StressPlan
 from fiabilis_models.life.sample import LifeSample
-from fiabilis_models.progress import Progress, silent
+from fiabilis_models.progress import Progress, silent, stage
 from fiabilis_models.text import Text, say
 
 Distribution: TypeAlias = Literal["weibull", "lognormal", "exponential"]
@@ -153,8 +153,8 @@ def fit_accelerated(
     point[1] = math.log(reached.max()) + math.log(sample.count @ (reached / reached.max()) / sample.failures)
     free = list(range(distribution == "exponential", point.size))
     # The exponential is concave, so it gives a safe start.
-    point[1:] = likelihood.maximum(list(range(1, point.size)), point, silent).point
-    summit = likelihood.maximum(free, point, progress)
+    point[1:] = likelihood.maximum(list(range(1, point.size)), point, stage(progress, 0, 0.4)).point
+    summit = likelihood.maximum(free, point, stage(progress, 0.4, 0.9))
     point[free] = summit.point
     diverging = np.zeros(point.size, dtype=bool)
     diverging[free] = summit.diverging(
@@ -165,7 +165,7 @@ def fit_accelerated(
     require_shape(math.exp(min(point[0], 50)), bool(covariance[0, 0] > 1e4))
 
     unstressed = np.append([0.0, point[1]], np.zeros(len(names)))
-    null = likelihood.maximum(free[: -len(names)], unstressed, silent)
+    null = likelihood.maximum(free[: -len(names)], unstressed, stage(progress, 0.9, 1))
     fit = _regression(
         design, stresses, distribution, point, covariance, diverging, sample.failures, confidence
     )

@@ -92,7 +92,7 @@ class Factor:
             case "ordered":
                 return [readings + 1]
             case "bins":
-                return [np.searchsorted(self.edges, readings, side="right") + 1.0]
+                return [np.searchsorted(self.edges, readings, side="right").astype(float) + 1]
             case "logarithm":
                 return [np.log(readings)]
         return [readings]

@@ -34,7 +34,9 @@ class TabulatedLife(LifeDistribution):
         times, hazards = self._knots
         with np.errstate(over="ignore"):
             tail = hazards[-1] * (time / times[-1]) ** self.tail_shape
-            return self.influence * np.where(time <= times[-1], np.interp(time, times, hazards), tail)
+            return np.asarray(
+                self.influence * np.where(time <= times[-1], np.interp(time, times, hazards), tail)
+            )
 
     def log_hazard(self, time: Floats) -> Floats:
         times, hazards = self._knots
@@ -43,7 +45,7 @@ class TabulatedLife(LifeDistribution):
             within = np.log(np.diff(hazards)) - np.log(np.diff(times))
             growth = (self.tail_shape - 1) * (np.log(time) - np.log(times[-1]))
         tail = math.log(hazards[-1] * self.tail_shape) - math.log(times[-1]) + growth
-        return np.where(time <= times[-1], within[piece], tail) + math.log(self.influence)
+        return np.asarray(np.where(time <= times[-1], within[piece], tail) + math.log(self.influence))
 
     def time_at(self, cumulative_hazard: Floats) -> Floats:
         times, hazards = self._knots

@@ -59,7 +59,7 @@ def proportionality(estimate: CoxEstimate) -> Proportionality | None:
         return None
     terms = zip(estimate.design.coding.terms, score**2 / np.diag(left), strict=True)
     return Proportionality(
-        ChiSquareTest.of(score @ inverse(left) @ score, score.size),
+        ChiSquareTest.of(float(score @ inverse(left) @ score), score.size),
         {name: ChiSquareTest.of(statistic, 1) for name, statistic in terms},
     )
 

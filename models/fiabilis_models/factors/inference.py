@@ -28,6 +28,9 @@ FEWEST_ASSETS = 8
 FAILURES_PER_TERM = 5
 SHAPES = (0.02, 200.0)
 STEP = 1e-4
+# An effect that rests on one asset fits it exactly, so the sandwich sees no scatter and claims a variance
+# near 0. Under this fraction of the model's own, it is replaced by the average multiple.
+_COLLAPSED = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,13 +111,17 @@ class Uncertainty:
             caveat = Caveat("few_assets", say(*_FEW_ASSETS, assets=clusters))
             return Uncertainty(self.covariance, self.degrees_of_freedom, False, (caveat,), self.widening)
         sums = np.array([np.bincount(assets, row, clusters) for row in influence()])
-        freedom = clusters - parameters
-        return Uncertainty(sums @ sums.T, freedom, True, widening=math.sqrt(clusters / freedom))
+        # The sandwich as multiples of the model's own variance, along its principal directions.
+        root = _root(self.covariance)
+        relative = np.linalg.lstsq(root, sums)[0]
+        multiples, directions = np.linalg.eigh(relative @ relative.T)
+        collapsed = multiples < _COLLAPSED
+        robust_root = root @ directions * np.sqrt(np.where(collapsed, max(multiples.mean(), 1.0), multiples))
+        freedom, caveats = clusters - parameters, (_LONE_ASSET,) if collapsed.any() else ()
+        return Uncertainty(robust_root @ robust_root.T, freedom, True, caveats, math.sqrt(clusters / freedom))
 
     def law(self, jacobian: Floats) -> SamplingLaw:
-        values, vectors = np.linalg.eigh(self.covariance)
-        root = vectors * np.sqrt(np.maximum(values, 0.0))
-        return SamplingLaw(self.widening * (jacobian @ root), self.degrees_of_freedom)
+        return SamplingLaw(self.widening * (jacobian @ _root(self.covariance)), self.degrees_of_freedom)
 
     def wald_test(self, coefficients: Floats) -> ChiSquareTest | None:
         """Of the last parameters. Its p-value is from Fisher's law, as the assets may be few."""
@@ -206,6 +213,20 @@ def thin_data(sample: LifeSample, design: Design) -> tuple[Caveat, ...]:
     return few_failures(sample.failures, max(FEW_FAILURES, FAILURES_PER_TERM * len(design.matrix)))
 
 
+def _root(covariance: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(covariance)
+    return np.asarray(vectors * np.sqrt(np.maximum(values, 0.0)))
+
+
+_LONE_ASSET = Caveat(
+    "few_assets",
+    Text(
+        "An effect seems to rest on one or two assets, and may be theirs rather than the factor's. "
+        "Its interval was widened.",
+        "Un effet semble reposer sur un ou deux équipements : il peut tenir à eux plutôt qu’au facteur. "
+        "Son intervalle a été élargi.",
+    ),
+)
 _FEW_ASSETS = (
     "The lives come from {assets} asset(s), too few for robust errors. The intervals take an asset's lives "
     "as independent, and may mistake a difference between assets for the effect of a factor.",

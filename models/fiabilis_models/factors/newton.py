@@ -30,7 +30,7 @@ class Summit:
     next_step: Floats
 
     def diverging(self, span: Floats | float) -> Flags:
-        return ~(np.abs(self.next_step) * span < _DIVERGING_STEP)
+        return np.asarray(~(np.abs(self.next_step) * span < _DIVERGING_STEP))
 
     def covariance(self) -> Floats:
         return inverse(self.information)

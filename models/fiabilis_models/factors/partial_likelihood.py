@@ -27,7 +27,7 @@ class RiskSets:
         ages, position = np.unique(sample.time, return_inverse=True)
         is_failure_time = np.bincount(position, sample.failed, ages.size) > 0
         self.times: Floats = ages[is_failure_time]
-        self.last: Ints = np.cumsum(is_failure_time)[position]
+        self.last: Ints = np.cumsum(is_failure_time.astype(np.int64))[position]
         self.first: Ints | None = None
         if sample.entry.any():
             # A unit that fails at the very age of its entry is at risk of that failure.
@@ -91,7 +91,9 @@ class PartialLikelihood:
         ratio = 1 / (1 - nodes.fraction * (sets.in_ties(self.risk) / self.total[tied])[nodes.place])
         self.a0, self.b0 = sets.failures.copy(), sets.failures.copy()
         self.a0[tied], self.a1, self.b0[tied], self.b1, self.b2 = (
-            np.bincount(nodes.place, nodes.weight * nodes.fraction**taken * ratio**power, tied.size)
+            np.bincount(nodes.place, nodes.weight * nodes.fraction**taken * ratio**power, tied.size).astype(
+                float
+            )
             for taken, power in ((0, 1), (1, 1), (0, 2), (1, 2), (2, 2))
         )
         own = sets.failing @ (log_risk - self.shift)
@@ -165,7 +167,7 @@ class PartialLikelihood:
         sets = self.sets
         exposure = sets.over_stay(weight * self.increments())
         exposure[sets.tied_rows] -= (weight[sets.tied] * self.a1 / self.total[sets.tied])[sets.tied_places]
-        return self.risk * exposure
+        return np.asarray(self.risk * exposure)
 
 
 @cache

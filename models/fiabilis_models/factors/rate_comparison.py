@@ -41,7 +41,7 @@ class Scored:
     @property
     def typical_miss(self) -> float:
         """The median factor between a held-out prediction and the rate, less 1."""
-        return float(np.expm1(min(np.median(self.log_misses), 700.0)))
+        return float(np.expm1(min(float(np.median(self.log_misses)), 700.0)))
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,9 @@ class Comparison:
 
 def compare(
     table: RateTable,
-    families: Sequence[RateFamily] = FAMILIES,
-    options: NetworkOptions = NetworkOptions(),  # noqa: B008
-    folds: int = 5,
+    families: Sequence[RateFamily],
+    options: NetworkOptions,
+    folds: int,
     progress: Progress = silent,
 ) -> Comparison:
     split = Folds.of(np.arange(table.rate.size), folds, options.seed)

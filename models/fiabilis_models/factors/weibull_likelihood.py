@@ -90,7 +90,7 @@ class WeibullRows:
 
     def _logarithm(self, time: Floats) -> Floats:
         with np.errstate(divide="ignore"):
-            return np.log(time) - self.log_unit
+            return np.asarray(np.log(time) - self.log_unit)
 
 
 def take(sample: LifeSample, rows: Ints) -> LifeSample:

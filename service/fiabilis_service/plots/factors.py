@@ -83,7 +83,7 @@ def life_curves(quantity: Literal["reliability", "hazard"], stored: StoredAnalys
             knots = np.unique(
                 np.quantile([0.0, *life.times], np.linspace(0, 1, _COX_SPANS + 1), method="lower")
             )
-            rates = np.diff(life.cumulative_hazard(knots)) / np.diff(knots)
+            rates = np.diff(life.cumulative_hazard(knots.astype(float))) / np.diff(knots)
             series.append(curve(name, knots, np.append(rates, rates[-1]), "step"))
         else:
             series.append(curve(name, ages, getattr(life, quantity)(ages)))

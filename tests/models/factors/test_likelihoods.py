@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from fiabilis_models.factors.accelerated import Stress
 from fiabilis_models.factors.accelerated_fit import fit_accelerated
@@ -36,7 +35,7 @@ def test_efrons_likelihood_by_hand():
     sample = LifeSample.of([9, 1, 6, 6, 8, 1], [1, 1, 1, 1, 0, 0])
     marked, r = np.array([[0.0, 1, 1, 0, 0, 1]]), math.exp(0.4)
     by_hand = r / (3 * r + 3) * r / ((r + 3) * (r / 2 + 5 / 2))
-    assert PartialLikelihood(RiskSets(sample, "efron"), marked, np.array([0.4])).value == approx(
+    assert PartialLikelihood(RiskSets(sample, "efron"), marked, np.array([0.4])).value == pytest.approx(
         math.log(by_hand)
     )
 
@@ -46,7 +45,7 @@ def test_a_large_tie_is_summed_as_if_one_failure_at_a_time():
     r, taken = math.exp(0.4), np.arange(100_000) / 100_000
     by_hand = 70_000 * 0.4 - np.log((70_000 * r + 30_000) * (1 - taken)).sum()
     found = PartialLikelihood(RiskSets(sample, "efron"), np.array([[1.0, 0]]), np.array([0.4])).value
-    assert found == approx(by_hand, rel=1e-9)
+    assert found == pytest.approx(by_hand, rel=1e-9)
 
 
 @pytest.mark.parametrize("family", FITS)
@@ -56,11 +55,11 @@ def test_row_order_units_and_counts_change_nothing(family):
     conditions = {"load": 1.0, "site": "c"}
     for unit in (1e-200, 3600, 1e200):
         other = FITS[family](*lives(repeats, unit, counted=False))
-        assert other.model.slopes == approx(first.model.slopes, rel=1e-6)
-        assert other.standard_errors["coefficients.load"] == approx(
+        assert other.model.slopes == pytest.approx(first.model.slopes, rel=1e-6)
+        assert other.standard_errors["coefficients.load"] == pytest.approx(
             first.standard_errors["coefficients.load"], rel=1e-4
         )
-        assert other.model.at(conditions)[0].mean() / unit == approx(
+        assert other.model.at(conditions)[0].mean() / unit == pytest.approx(
             first.model.at(conditions)[0].mean(), rel=1e-6
         )
 
@@ -77,7 +76,7 @@ def test_the_reported_likelihood_is_the_models_and_no_nearby_baseline_beats_it(f
         )
         return sum(rows)
 
-    assert total(fit.model) == approx(fit.log_likelihood)
+    assert total(fit.model) == pytest.approx(fit.log_likelihood)
     for change in ({"shape": fit.model.shape * 1.01}, {"scale": fit.model.scale * 0.99}):
         assert (
             total(
@@ -98,7 +97,7 @@ def test_the_two_step_errors_match_the_scatter_of_its_estimates():
         )
     for name in ("shape", "scale"):
         scatter = np.std([getattr(fit.model, name) for fit in fits])
-        assert np.mean([fit.standard_errors[name] for fit in fits]) == approx(scatter, rel=0.15)
+        assert np.mean([fit.standard_errors[name] for fit in fits]) == pytest.approx(scatter, rel=0.15)
 
 
 def test_a_long_cox_baseline_is_thinned_and_still_follows_the_truth():
@@ -106,14 +105,14 @@ def test_a_long_cox_baseline_is_thinned_and_still_follows_the_truth():
     model = FITS["cox"](LifeSample.of(data["time"], data["failed"]), Design.of(data["covariates"])).model
     life, ages = model.at({"flow": 0, "load": 0, "paint": 0})[0], np.array([300.0, 800, 1400, 2000])
     assert len(model.baseline_times) <= 502
-    assert life.cumulative_hazard(ages) == approx(Weibull(2, 1000).cumulative_hazard(ages), rel=0.06)
+    assert life.cumulative_hazard(ages) == pytest.approx(Weibull(2, 1000).cumulative_hazard(ages), rel=0.06)
 
 
 def test_a_tabulated_life_by_hand():
     life = TabulatedLife((1.0, 2.0, 4.0), (0.5, 0.5, 1.0), tail_shape=1.0, influence=2.0)
-    assert life.hazard(np.array([0.0, 1.5, 3, 9])) == approx([1, 0, 0.5, 0.5])
-    assert life.time_at(np.array([0.0, 1, 1.5, 3, np.inf])) == approx([0, 1, 3, 6, np.inf])
-    assert life.mean() == approx(1 - math.exp(-1) + math.exp(-1) + 2 * math.exp(-1))
+    assert life.hazard(np.array([0.0, 1.5, 3, 9])) == pytest.approx([1, 0, 0.5, 0.5])
+    assert life.time_at(np.array([0.0, 1, 1.5, 3, np.inf])) == pytest.approx([0, 1, 3, 6, np.inf])
+    assert life.mean() == pytest.approx(1 - math.exp(-1) + math.exp(-1) + 2 * math.exp(-1))
 
 
 def test_the_networks_gradient_is_that_of_its_output():
@@ -123,7 +122,7 @@ def test_the_networks_gradient_is_that_of_its_output():
         Network(point + step, 3).output(matrix) - Network(point - step, 3).output(matrix)
         for step in 1e-6 * np.eye(14)[1:]
     ]
-    assert Network(point, 3).gradients(matrix) == approx(np.array(moved) / 2e-6, abs=1e-7)
+    assert Network(point, 3).gradients(matrix) == pytest.approx(np.array(moved) / 2e-6, abs=1e-7)
 
 
 def test_two_exponential_steps_have_the_rates_of_each_step():
@@ -131,4 +130,4 @@ def test_two_exponential_steps_have_the_rates_of_each_step():
     sample = LifeSample.of([40, 80, 110, 115, 120, 125], [1, 1, 1, 1, 1, 0], entry=[0, 0, 0, 0, 0, 50])
     plan = StressPlan.of(["v"], 6, {}, {"up": [Step(0, {"v": 20}), Step(100, {"v": 40})]})
     model = fit_accelerated(sample, plan, [Stress("v", "inverse_power", 10)], "exponential").model
-    assert [model.at({"v": level})[0].mean() for level in (20, 40)] == approx([470 / 2, 70 / 3])
+    assert [model.at({"v": level})[0].mean() for level in (20, 40)] == pytest.approx([470 / 2, 70 / 3])

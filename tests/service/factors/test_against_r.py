@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from tests.support.factors import tied_lives, without
 from tests.support.public_data import public_columns
@@ -57,25 +56,25 @@ def test_cox_with_ties_counts_and_late_entry(client, ties):
         "covariate-fit", {"family": "cox", "ties": ties, "data": without(tied_lives(), "asset")}
     )
     result, (null, best) = analysis["result"], expected["log_likelihoods"]
-    assert values(result) == approx(expected["coefficients"], rel=1e-7)
-    assert errors(result) == approx(expected["errors"], rel=1e-5)
-    assert result["log_likelihood"] == approx(best, rel=1e-9)
-    assert result["likelihood_ratio_test"]["statistic"] == approx(2 * (best - null), rel=1e-7)
+    assert values(result) == pytest.approx(expected["coefficients"], rel=1e-7)
+    assert errors(result) == pytest.approx(expected["errors"], rel=1e-5)
+    assert result["log_likelihood"] == pytest.approx(best, rel=1e-9)
+    assert result["likelihood_ratio_test"]["statistic"] == pytest.approx(2 * (best - null), rel=1e-7)
     test = result["proportional_hazards_test"]
     statistics = [test["terms"][term]["statistic"] for term in TERMS] + [test["overall"]["statistic"]]
-    assert statistics == approx(expected["zph"], rel=1e-5)
-    assert result["concordance"] == approx(0.6879448399, rel=1e-9)
+    assert statistics == pytest.approx(expected["zph"], rel=1e-5)
+    assert result["concordance"] == pytest.approx(0.6879448399, rel=1e-9)
 
     request = {"model": result["model"], "covariates": {"load": 2, "site": "b"}, "times": [6, 10, 14]}
     points = client.post("/v1/predictions", json=request).json()["points"]
-    assert [point["reliability"] for point in points] == approx(expected["reliability"], rel=1e-7)
+    assert [point["reliability"] for point in points] == pytest.approx(expected["reliability"], rel=1e-7)
 
 
 @pytest.mark.parametrize("ties", COXPH)
 def test_cox_errors_are_robust_when_assets_have_several_lives(client, ties):
     result = client.result("covariate-fit", {"family": "cox", "ties": ties, "data": tied_lives()})
     assert result["robust"]
-    assert errors(result) == approx(COXPH[ties]["robust"], rel=1e-5)
+    assert errors(result) == pytest.approx(COXPH[ties]["robust"], rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -104,10 +103,10 @@ def test_cox_errors_are_robust_when_assets_have_several_lives(client, ties):
 )
 def test_weibull_ph_is_survreg(client, data, estimates, standard_errors, log_likelihoods):
     result, (null, best) = client.result("covariate-fit", {"data": data}), log_likelihoods
-    assert values(result, "shape", "scale") == approx(estimates, rel=1e-6)
-    assert errors(result, "shape", "scale") == approx(standard_errors, rel=1e-5)
-    assert result["log_likelihood"] == approx(best, rel=1e-9)
-    assert result["likelihood_ratio_test"]["statistic"] == approx(2 * (best - null), rel=1e-7)
+    assert values(result, "shape", "scale") == pytest.approx(estimates, rel=1e-6)
+    assert errors(result, "shape", "scale") == pytest.approx(standard_errors, rel=1e-5)
+    assert result["log_likelihood"] == pytest.approx(best, rel=1e-9)
+    assert result["likelihood_ratio_test"]["statistic"] == pytest.approx(2 * (best - null), rel=1e-7)
 
 
 def test_a_b10_life_has_survregs_error_widened_for_the_sample_size(client):
@@ -117,7 +116,7 @@ def test_a_b10_life_has_survregs_error_widened_for_the_sample_size(client):
     # 63 failures less 4 location parameters; Student's 95 % point for 59 degrees of freedom.
     margin = 1.671093 * math.sqrt(63 / 59) * 0.1190521288
     expected = [math.exp(1.6555984094 + side * margin) for side in (-1, 0, 1)]
-    assert [b10_life[key] for key in ("lower", "estimate", "upper")] == approx(expected, rel=1e-5)
+    assert [b10_life[key] for key in ("lower", "estimate", "upper")] == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -152,10 +151,12 @@ def test_an_inverse_power_test_is_survreg(
     }
     result, (null, best) = client.result("accelerated-test", body), log_likelihoods
     parameters, found = result["model"]["parameters"], result["standard_errors"]
-    assert [parameters["scale"], parameters["coefficients"]["load"]] == approx([scale, exponent], rel=1e-6)
-    assert [found["scale"] / scale, found["coefficients.load"]] == approx(errors_of_logs, rel=1e-4)
-    assert result["log_likelihood"] == approx(best, rel=1e-8)
-    assert result["likelihood_ratio_test"]["statistic"] == approx(2 * (best - null), rel=1e-6)
+    assert [parameters["scale"], parameters["coefficients"]["load"]] == pytest.approx(
+        [scale, exponent], rel=1e-6
+    )
+    assert [found["scale"] / scale, found["coefficients.load"]] == pytest.approx(errors_of_logs, rel=1e-4)
+    assert result["log_likelihood"] == pytest.approx(best, rel=1e-8)
+    assert result["likelihood_ratio_test"]["statistic"] == pytest.approx(2 * (best - null), rel=1e-6)
 
 
 def test_arrhenius_on_nelsons_motorettes(client):
@@ -163,11 +164,11 @@ def test_arrhenius_on_nelsons_motorettes(client):
     result = client.result("accelerated-test", body)
     parameters = result["model"]["parameters"]
     found = [parameters["scale"], parameters["coefficients"]["temp"], parameters["shape"]]
-    assert found == approx([47417.71891, 0.8379390616, 3.072722511], rel=1e-6)
+    assert found == pytest.approx([47417.71891, 0.8379390616, 3.072722511], rel=1e-6)
     by_hand = math.exp(0.8379390616 / 8.617333262e-5 * (1 / 403.15 - 1 / 423.15))
-    assert result["configurations"][0]["acceleration_factor"]["estimate"] == approx(by_hand, rel=1e-6)
+    assert result["configurations"][0]["acceleration_factor"]["estimate"] == pytest.approx(by_hand, rel=1e-6)
     mean = client.post("/v1/predictions", json={"model": result["model"]}).json()["mean"]
-    assert mean == approx(47417.71891 * math.gamma(1 + 1 / 3.072722511), rel=1e-6)
+    assert mean == pytest.approx(47417.71891 * math.gamma(1 + 1 / 3.072722511), rel=1e-6)
 
 
 def test_log_linear_with_an_interaction_is_lm(client):
@@ -175,9 +176,13 @@ def test_log_linear_with_an_interaction_is_lm(client):
     data = {"rate": lives["time"], "covariates": lives["covariates"]}
     body = {"family": "log_linear", "data": data, "interactions": [["load", "site"]]}
     result = client.result("rate-regression", body)
-    assert values(result, "intercept") == approx([2.9089668991, -0.2430493039, -0.6787379672, -0.1489342753])
-    assert errors(result, "intercept") == approx([0.16758999195, 0.08477842729, 0.24743960287, 0.25148955246])
-    assert result["intervals"]["coefficients.load*site=b"] == approx(
+    assert values(result, "intercept") == pytest.approx(
+        [2.9089668991, -0.2430493039, -0.6787379672, -0.1489342753]
+    )
+    assert errors(result, "intercept") == pytest.approx(
+        [0.16758999195, 0.08477842729, 0.24743960287, 0.25148955246]
+    )
+    assert result["intervals"]["coefficients.load*site=b"] == pytest.approx(
         {"lower": 0.02458925016, "upper": 0.3866705877}
     )
-    assert result["effects"][0]["p_value"] == approx(5.899201827e-03)
+    assert result["effects"][0]["p_value"] == pytest.approx(5.899201827e-03)

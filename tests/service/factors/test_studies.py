@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from benchmarks import factors_coverage
 from examples import valve_study
@@ -36,7 +35,7 @@ def test_a_non_linear_table_ranks_the_models_as_the_paper_did(client):
     mean = client.post("/v1/predictions", json={"model": result["model"], "covariates": conditions}).json()[
         "mean"
     ]
-    assert 1 / mean == approx(1e-6 * (0.1 + (786 / 900) ** 2) * 1.75 / 1.77 * 0.8, rel=0.05)
+    assert 1 / mean == pytest.approx(1e-6 * (0.1 + (786 / 900) ** 2) * 1.75 / 1.77 * 0.8, rel=0.05)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -53,7 +52,7 @@ def test_the_constant_rate_is_the_inverse_of_a_weibull_mean(client):
     )
     lives = {"time": [1 / rate for rate in data["rate"]]}
     fitted = client.result("life-fit", {"family": "weibull", "data": lives})["model"]["parameters"]
-    assert mean == approx(fitted["scale"] * math.gamma(1 + 1 / fitted["shape"]), rel=1e-6)
+    assert mean == pytest.approx(fitted["scale"] * math.gamma(1 + 1 / fitted["shape"]), rel=1e-6)
 
 
 def test_the_network_finds_a_u_shaped_influence_and_the_idle_factor():
@@ -61,9 +60,9 @@ def test_the_network_finds_a_u_shaped_influence_and_the_idle_factor():
     assert (result.held_out.recommended, codes) == ("neural", [])
     assert [entry.factor for entry in result.importance] == ["flow", "load", "paint"]
     assert result.importance[2].share < 0.03
-    assert result.model.parameters["shape"] == approx(2, rel=0.12)
+    assert result.model.parameters["shape"] == pytest.approx(2, rel=0.12)
     flow = result.partial_dependence[0]
-    assert np.log(flow.hazard_ratios) == approx(3 * np.square(flow.values) - 1, abs=0.6)
+    assert np.log(flow.hazard_ratios) == pytest.approx(3 * np.square(flow.values) - 1, abs=0.6)
 
 
 def test_the_network_gives_way_on_log_linear_lives():
@@ -75,7 +74,7 @@ def test_the_network_gives_way_on_log_linear_lives():
 
 def test_a_square_term_captures_the_same_curve():
     result, _ = compute(covariate_fit.KIND, {"data": pump_lives(0, 3000), "interactions": [["flow", "flow"]]})
-    assert result.model.parameters["coefficients"] == approx(
+    assert result.model.parameters["coefficients"] == pytest.approx(
         {"flow": 0, "load": 0.8, "paint": 0, "flow*flow": 3}, abs=0.2
     )
 
@@ -92,7 +91,9 @@ def test_crossing_hazards_are_flagged():
 def test_a_fleet_gives_back_its_power_law_and_its_factor():
     result, _ = compute(repairable_fit.KIND, {"data": pump_fleet(0, 600)})
     found = result.model.parameters
-    assert [found["shape"], found["scale"], found["coefficients"]["load"]] == approx([1.5, 300, 0.7], rel=0.1)
+    assert [found["shape"], found["scale"], found["coefficients"]["load"]] == pytest.approx(
+        [1.5, 300, 0.7], rel=0.1
+    )
 
 
 def test_unexplained_differences_between_assets_widen_the_errors():
@@ -113,11 +114,26 @@ def test_a_replacement_is_a_new_asset_and_a_covariate_need_be_given_once():
         "kind": [kind.replace("end", "replacement") for kind in kinds],
     }
     first, second = (compute(repairable_fit.KIND, {"data": data})[0] for data in (apart, joined))
-    assert second.log_likelihood == approx(first.log_likelihood)
+    assert second.log_likelihood == pytest.approx(first.log_likelihood)
 
 
 def test_a_stepped_test_gives_back_the_life_in_service():
     found = compute(accelerated_test.KIND, voltage_steps(0, 6000))[0].model.parameters
-    assert [found["shape"], found["scale"], found["coefficients"]["voltage"]] == approx(
+    assert [found["shape"], found["scale"], found["coefficients"]["voltage"]] == pytest.approx(
         [2, 20_000, 3], rel=0.1
     )
+
+
+def test_an_effect_that_rests_on_one_asset_is_not_given_a_tiny_error():
+    data = pump_fleet(0, 60)
+    data["covariates"]["site"] = ["south" if asset == "P0" else "north" for asset in data["asset"]]
+    result, codes = compute(repairable_fit.KIND, {"data": data})
+    failures = data["asset"].count("P0") - 1
+    assert "few_assets" in codes
+    assert result.standard_errors["coefficients.site=south"] > 0.95 / math.sqrt(failures)
+
+
+def test_an_exactly_log_linear_table_is_recovered():
+    result, _ = compute(rate_regression.KIND, {"data": valve_table(0, 60, log_linear=True, noise=0)})
+    assert result.family in ("log_linear", "cox")
+    assert result.model.parameters["coefficients"]["viscosity"] == pytest.approx(-400)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from fiabilis_service.analyses.factors import examples
 from fiabilis_service.analyses.factors.bands import prediction_intervals
@@ -12,6 +11,7 @@ from fiabilis_service.analyses.factors.configurations import first_life
 from fiabilis_service.analyses.factors.draws import draw_models, stored_model
 from fiabilis_service.store import analyses
 from tests.support.factors import tied_lives, without
+from tests.support.histories import asset, event
 
 VALVE = {"pressure": 20, "fluid": "ammonia"}
 LIVES, RATES = {"data": examples.VALVE_LIVES}, {"data": examples.VALVE_RATES}
@@ -45,7 +45,7 @@ def test_every_fit_predicts_decides_draws_and_plots(client, name):
     stored = stored_fit(client, kind, body | {"configurations": [{"covariates": conditions}]})
     mttf = stored.result["configurations"][0]["mttf"]["estimate"]
     for model in ({"analysis_id": stored.id}, stored.result["model"]):
-        assert predict(client, model, conditions).json()["mean"] == approx(mttf)
+        assert predict(client, model, conditions).json()["mean"] == pytest.approx(mttf)
 
     model = {"analysis_id": stored.id, "covariates": conditions}
     decision = client.result("replacement", {"model": model, "preventive_cost": 1, "failure_cost": 10})
@@ -73,7 +73,7 @@ def test_a_predictions_interval_is_that_of_the_configuration(client):
     stored = stored_fit(client, "covariate-fit", LIVES | {"configurations": [{"covariates": VALVE}]})
     bands = prediction_intervals(stored, VALVE, 0.0, np.array([1000.0]), np.array([0.9]), 0.9)
     row = stored.result["configurations"][0]
-    assert [bands.mean.lower, bands.lives.upper[0]] == approx(
+    assert [bands.mean.lower, bands.lives.upper[0]] == pytest.approx(
         [row["mttf"]["lower"], row["b10_life"]["upper"]]
     )
 
@@ -83,8 +83,8 @@ def test_cox_prediction_intervals_are_close_to_survfits(client):
     bands = prediction_intervals(
         stored, {"load": 2, "site": "b"}, 0.0, np.array([6.0, 10, 14]), np.empty(0), 0.9
     )
-    assert bands.reliability.lower == approx([0.6604, 0.2374, 0.0407], abs=0.04)
-    assert bands.reliability.upper == approx([0.8802, 0.5459, 0.2494], abs=0.04)
+    assert bands.reliability.lower == pytest.approx([0.6604, 0.2374, 0.0407], abs=0.04)
+    assert bands.reliability.upper == pytest.approx([0.8802, 0.5459, 0.2494], abs=0.04)
 
 
 def test_the_papers_valve_27(client):
@@ -94,7 +94,9 @@ def test_the_papers_valve_27(client):
         "parameters": {"shape": 1.784, "scale": 165905, "coefficients": coefficients},
     }
     mean = predict(client, model, {"pressure": 2, "leakage": 1, "size": 3}).json()["mean"]
-    assert mean == approx(165905 * math.gamma(1 + 1 / 1.784) * math.exp(-(2.552 - 0.14 + 2.703) / 1.784))
+    assert mean == pytest.approx(
+        165905 * math.gamma(1 + 1 / 1.784) * math.exp(-(2.552 - 0.14 + 2.703) / 1.784)
+    )
 
 
 def test_a_ratio_between_two_configurations_has_the_coefficients_interval(client):
@@ -103,7 +105,7 @@ def test_a_ratio_between_two_configurations_has_the_coefficients_interval(client
     body = {"model": model, "covariates": {"pressure": 50}, "reference": {"pressure": 20}}
     ratio = client.result("hazard-ratio", body)["hazard_ratio"]
     bounds = analysis["result"]["intervals"]["coefficients.pressure"]
-    assert [ratio["lower"], ratio["upper"]] == approx(
+    assert [ratio["lower"], ratio["upper"]] == pytest.approx(
         [math.exp(30 * bounds[side]) for side in ("lower", "upper")]
     )
 
@@ -119,7 +121,9 @@ def test_the_coding_is_stored_and_applied(each_client):
     answer = predict(
         each_client, model, {"pressure": 70, "fluid": "nitrogen"}, times=[found["scale"] / 10]
     ).json()
-    assert answer["points"][0]["cumulative_hazard"] == approx(0.1 ** found["shape"] * math.exp(log_influence))
+    assert answer["points"][0]["cumulative_hazard"] == pytest.approx(
+        0.1 ** found["shape"] * math.exp(log_influence)
+    )
     assert not answer["warnings"]
 
     outside = predict(each_client, model, {"pressure": 200, "fluid": "nitrogen"}).json()
@@ -144,7 +148,9 @@ def test_covariates_far_from_zero_give_the_same_lives(client):
     near = client.result("covariate-fit", LIVES)
     far = stored_fit(client, "covariate-fit", {"data": examples.VALVE_LIVES | {"covariates": shifted}})
     assert far.warnings[0]["code"] == "far_from_zero"
-    assert far.result["configurations"][0]["mttf"] == approx(near["configurations"][0]["mttf"], rel=1e-5)
+    assert far.result["configurations"][0]["mttf"] == pytest.approx(
+        near["configurations"][0]["mttf"], rel=1e-5
+    )
     assert stored_model(far).offset > 1000
 
 
@@ -152,9 +158,27 @@ def test_handbook_shares(client):
     result = client.result(
         "handbook-rate", {"base_rate": 1e-6, "factors": {"seat": 0.5, "flow": 1, "load": 8}}
     )
-    assert (result["rate"], result["model"]["family"]) == (approx(4e-6), "exponential")
+    assert (result["rate"], result["model"]["family"]) == (pytest.approx(4e-6), "exponential")
     assert [(part["name"], part["share"]) for part in result["factors"]] == [
-        ("load", approx(0.75)),
-        ("seat", approx(0.25)),
+        ("load", pytest.approx(0.75)),
+        ("seat", pytest.approx(0.25)),
         ("flow", 0),
     ]
+
+
+def test_covariates_come_from_the_stored_assets(empty_client):
+    failures = {"A": [300, 900], "B": [450], "C": [100, 350, 500, 820], "D": [200, 330, 700]}
+    pressures = {"A": 7, "B": 7, "C": 70, "D": 70}
+    assets = [asset(name, covariates={"pressure": pressure}) for name, pressure in pressures.items()]
+    events = [event(hour, asset=name) for name, hours in failures.items() for hour in hours]
+    assert empty_client.post("/v1/assets", json={"assets": assets}).is_success
+    assert empty_client.post("/v1/events", json={"events": events}).is_success
+
+    fleet = empty_client.result("repairable-covariate-fit", {"source": {}})
+    # Equal exposures, so the ratio is that of the counts.
+    assert fleet["effects"][0]["hazard_ratio_across_range"]["estimate"] == pytest.approx(7 / 3)
+    analysis = empty_client.analyse("covariate-fit", {"family": "cox", "source": {}})
+    assert analysis["result"]["failures"] == 10
+    answer = predict(empty_client, {"analysis_id": analysis["id"]}, {"pressure": 20}, times=[300]).json()
+    point = answer["points"][0]
+    assert point["intervals"]["reliability"]["lower"] < point["reliability"]

@@ -26,6 +26,8 @@ from fiabilis_service.schema import Confidence, Name, NonNegative, Schema
 
 MAX_STRESSES = 5
 MAX_STEPS = 50
+# Rows times steps that are fitted within a request.
+_QUICK_CELLS = 5000
 
 
 class StressChoice(Schema):
@@ -140,6 +142,11 @@ def _stressed(
     )
 
 
+def _is_slow(request: AcceleratedTestRequest) -> bool:
+    steps = max(map(len, request.profiles.values()), default=1)
+    return request.data is None or len(request.data.time) * steps > _QUICK_CELLS
+
+
 _SUMMARY = (
     "In service ({levels}), 10 % of the units fail by {b10_life}, and the mean life is {mttf}. "
     "This holds if they fail in the same way as in the test.",
@@ -169,4 +176,5 @@ KIND = Kind(
         },
         "Voltage in steps": examples.VOLTAGE_STEPS,
     },
+    is_slow=_is_slow,
 )

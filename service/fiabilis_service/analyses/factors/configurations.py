@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from fiabilis_models.arrays import Floats
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput
-from fiabilis_models.factors.coding import Readings, Value, level_name
+from fiabilis_models.factors.coding import Readings, Value
 from fiabilis_models.factors.conditional import InfluenceModel, LinearModel
 from fiabilis_models.factors.cox_model import Cox, TabulatedLife
 from fiabilis_models.factors.design import Design
@@ -68,11 +67,11 @@ def tabulate(
             *_WITHHELD, count=withheld, share=Percent(_UNOBSERVED_SHARE), age=model.baseline_times[-1]
         )
         context.warn([Caveat("mean_withheld", detail)])
-    table = []
+    table, log_influence = [], model.log_influence(readings).tolist()
     for row, configuration in enumerate(chosen):
         same = [design.readings[name] == column[row] for name, column in readings.items()]
         mttf, b10_life = map(BoundedEstimate.from_log, log_lives[row], margins[row])
-        constant = isinstance(_life(model, float(model.log_influence(readings)[row])), Exponential)
+        constant = isinstance(_life(model, log_influence[row]), Exponential)
         table.append(
             ConfigurationLife(
                 name=configuration.name or label(configuration.covariates),
@@ -98,13 +97,14 @@ def hazard_ratios(
 ) -> list[BoundedEstimate]:
     """Of each row of `readings` to the first."""
 
-    def log_ratios(moved: Any) -> Floats:
-        log_influence: Floats = moved.log_influence(readings)
+    def log_ratios(moved: InfluenceModel) -> Floats:
+        log_influence = moved.log_influence(readings)
         return np.asarray(log_influence - log_influence[0])
 
     values = log_ratios(model)
-    linear = law and isinstance(model, LinearModel) and model
-    margins = law.margins(linear, log_ratios, confidence) if law and linear else np.full(values.size, np.nan)
+    margins = np.full(values.size, np.nan)
+    if law and isinstance(model, LinearModel):
+        margins = law.margins(model, log_ratios, confidence)
     return list(map(BoundedEstimate.from_log, values, margins))
 
 
@@ -112,7 +112,7 @@ def label(conditions: dict[str, Value]) -> str:
     short = {
         name: f"{value:.6g}" if isinstance(value, float) else value for name, value in conditions.items()
     }
-    return ", ".join(f"{name}={level_name(short[name])}" for name in sorted(short))
+    return ", ".join(f"{name}={short[name]}" for name in sorted(short))
 
 
 def first_life(model: Model) -> LifeDistribution:
@@ -123,7 +123,8 @@ def first_life(model: Model) -> LifeDistribution:
 
 def _observed(model: InfluenceModel, design: Design) -> list[Configuration]:
     """From the lowest risk to the highest, or the median first if there are too many to list."""
-    log_risk, rows = model.log_influence(design.readings), []
+    log_risk = model.log_influence(design.readings)
+    rows: list[int] = []
     unlisted = np.ones(design.rows, dtype=bool)
     while unlisted.any() and len(rows) < MOST_OBSERVED:
         rows.append(row := int(unlisted.argmax()))

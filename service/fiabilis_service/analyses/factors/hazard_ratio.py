@@ -43,7 +43,7 @@ def run(request: HazardRatioRequest, context: Context) -> HazardRatioResult:
         raise InvalidInput(say(*_NO_FACTORS, family=model.family), "model")
     shared = request.model.covariates or {}
     readings = read_all(model, [shared | request.reference, shared | request.covariates], context)
-    ratio = hazard_ratios(model, fit and stored_law(fit), readings, request.confidence)[1]
+    ratio = hazard_ratios(model, stored_law(fit) if fit else None, readings, request.confidence)[1]
     summary = say(*_SUMMARY, ratio=with_interval(ratio, request.confidence))
     return HazardRatioResult(summary=summary, hazard_ratio=ratio, confidence=request.confidence)
 

@@ -35,7 +35,7 @@ class FactorTest(Schema):
 
     @classmethod
     def of(cls, test: ChiSquareTest | None) -> Self | None:
-        return test and cls.model_validate(test, from_attributes=True)
+        return cls.model_validate(test, from_attributes=True) if test else None
 
 
 class TermEffect(Schema):
