@@ -28,6 +28,8 @@ Verdict: TypeAlias = Literal["chosen", "as_good", "worse", "unsupported", "not_e
 _SECOND_PARAMETER = 2.7
 # A likelihood ratio of 7: under it, two families of one size cannot be told apart.
 _CLEARLY_BETTER = 2.0
+# Kept over its less known look-alikes, such as the Birnbaum-Saunders, when the usual family is beaten.
+_NEXT_USUAL = "lognormal"
 # The false-alarm rate allowed to each phase or subpopulation.
 _FEATURE_LEVEL = 0.005
 _FAILURES_PER_PARAMETER = 3
@@ -139,11 +141,16 @@ def _select(running: list[Candidate], failures: float, usual: str) -> tuple[Cand
 def _best_of_size(running: list[Candidate], size: int, usual: str) -> tuple[Candidate, list[Text]]:
     peers = [candidate for candidate in running if candidate.parameters == size]
     best = max(peers, key=lambda candidate: candidate.log_likelihood)
-    default = next((candidate for candidate in peers if candidate.family == usual), best)
-    if default is best:
-        return best, [_BEST_OF_SIZE] if len(peers) > 1 else []
-    wins = best.log_likelihood - default.log_likelihood > _CLEARLY_BETTER
-    return best if wins else default, [_comparison(best, default, _CLEARLY_BETTER, wins)]
+    familiar = [candidate for name in (usual, _NEXT_USUAL) for candidate in peers if candidate.family == name]
+    kept = next(
+        (peer for peer in familiar if best.log_likelihood - peer.log_likelihood <= _CLEARLY_BETTER), best
+    )
+    reasons = []
+    if familiar and kept is not familiar[0]:
+        reasons.append(_comparison(best, familiar[0], _CLEARLY_BETTER, wins=True))
+    if kept is not best:
+        reasons.append(_comparison(best, kept, _CLEARLY_BETTER, wins=False))
+    return kept, reasons or ([_BEST_OF_SIZE] if len(peers) > 1 else [])
 
 
 def _comparison(rival: Candidate, holder: Candidate, bar: float, wins: bool) -> Text:

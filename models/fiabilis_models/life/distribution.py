@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
@@ -18,6 +19,11 @@ _HAZARD_LEVELS = np.concatenate(
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 # Halving the bit pattern of a positive double reaches any value, to the last digit, in this many steps.
 _BISECTIONS = 63
+
+
+@cache
+def _field_names(family: type[Model]) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(family))
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,7 @@ class LifeDistribution(Model, ABC):
     def flat_parameters(self) -> dict[str, float]:
         """Those that are not null. The entries of a mapping are named `field.key`."""
         flat = {}
-        for name in self.__match_args__:
+        for name in _field_names(type(self)):
             if isinstance(value := getattr(self, name), dict):
                 flat.update({f"{name}.{key}": entry for key, entry in value.items()})
             elif value is not None:

@@ -62,7 +62,8 @@ def _log_never_crossed(drift: Floats | float, barrier: Floats | float, time: Flo
 def _time_of_score(score: Floats, shape: float) -> Floats:
     """For a Birnbaum-Saunders of scale 1, whose score is 2 sinh(log(t) / 2) / shape."""
     with np.errstate(over="ignore"):
-        return np.exp(2 * np.arcsinh(shape * score / 2))
+        time: Floats = np.exp(2 * np.arcsinh(shape * score / 2))
+        return time
 
 
 def _in_units_of(unit: float, time: Floats) -> Floats:
@@ -132,7 +133,8 @@ class InverseGaussian(LifeDistribution):
                 step = np.where(inside, np.log(cumulative_hazard / reached) / slope, 0.0)
                 time = time * np.exp(np.clip(step, -2, 2))
                 if np.all(np.abs(step) < 1e-8):
-                    return self.mu * time
+                    lives: Floats = self.mu * time
+                    return lives
         return super().time_at(cumulative_hazard)
 
     def mean(self) -> float:

@@ -56,8 +56,8 @@ class Gamma(LifeDistribution):
         scaled, cumulative = self._scaled(time), self.cumulative_hazard(time)
         with np.errstate(invalid="ignore"):
             near = standard_log_density(self.shape, scaled) + cumulative
-        return np.where(cumulative > _FAR_TAIL, _far_log_hazard(self.shape, scaled), near) - math.log(
-            self.scale
+        return np.asarray(
+            np.where(cumulative > _FAR_TAIL, _far_log_hazard(self.shape, scaled), near) - math.log(self.scale)
         )
 
     def cumulative_hazard(self, time: Floats) -> Floats:

@@ -44,7 +44,8 @@ class Gumbel(LifeDistribution):
             score = np.where(
                 cumulative_hazard < 1, early, np.where(cumulative_hazard < 40, late, cumulative_hazard)
             )
-            return self.location + self.scale * score
+            time: Floats = self.location + self.scale * score
+            return time
 
     def mean(self) -> float:
         return self.location + np.euler_gamma * self.scale

@@ -34,7 +34,8 @@ class Loglogistic(LifeDistribution):
     def time_at(self, cumulative_hazard: Floats) -> Floats:
         with np.errstate(over="ignore", divide="ignore"):
             log_odds = cumulative_hazard + np.log(-np.expm1(-cumulative_hazard))
-            return self.scale * np.exp(log_odds / self.shape)
+            time: Floats = self.scale * np.exp(log_odds / self.shape)
+            return time
 
     def mean(self) -> float:
         angle = math.pi / self.shape
@@ -46,4 +47,5 @@ class Loglogistic(LifeDistribution):
 
     def _log_odds(self, time: Floats) -> Floats:
         with np.errstate(over="ignore", divide="ignore"):
-            return self.shape * (np.log(time) - math.log(self.scale))
+            log_odds: Floats = self.shape * (np.log(time) - math.log(self.scale))
+            return log_odds

@@ -100,4 +100,5 @@ class Lognormal(LifeDistribution):
 
     def _score(self, time: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
-            return (np.log(time) - self.mu) / self.sigma
+            score: Floats = (np.log(time) - self.mu) / self.sigma
+            return score

@@ -45,7 +45,7 @@ def diagnose(fit: LifeFit, sample: LifeSample, options: FitOptions, chosen: bool
 
     An exponential that was `chosen` over its rivals has passed a stricter test than that shape's interval.
     """
-    caveats = (POOR_FIT,) if misfits(fit.model, sample) else ()
+    caveats: tuple[Caveat, ...] = (POOR_FIT,) if misfits(fit.model, sample) else ()
     established = frozenset(name for name, feature in fit.evidence.items() if feature.supported())
     if established in _PHASE_REGIMES:
         return Diagnosis(_PHASE_REGIMES[established], caveats=caveats)

@@ -178,3 +178,15 @@ def test_a_prediction_says_when_it_used_a_cheaper_method(client):
 def test_the_work_of_a_prediction_is_bounded():
     methods = [_affordable("bootstrap", "gamma", rows) for rows in (5_000, 100_000, 1_000_000)]
     assert methods == ["profile", "wald", "none"]
+
+
+def test_a_mission_from_an_age_has_intervals_over_http(client):
+    fit = stored(client, {"family": "weibull", "data": SEVEN})
+    answer = client.post(
+        "/v1/predictions", json={"model": {"analysis_id": fit.id}, "age": 200, "times": [50]}
+    ).json()
+    point = answer["points"][0]
+    interval = point["intervals"]["reliability"]
+    assert interval["lower"] < point["reliability"] < interval["upper"] < 1
+    assert answer["intervals"]["mean"]["lower"] < answer["mean"] < answer["intervals"]["mean"]["upper"]
+    assert answer["interval_method"] == "profile"

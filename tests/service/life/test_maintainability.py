@@ -66,3 +66,23 @@ def test_repair_times_without_an_estimate_are_refused_in_their_own_words(client,
     refusal = client.refusal("maintainability", {"data": data})
     assert refusal["code"] == "not_estimable"
     assert words in refusal["detail"]
+
+
+def test_a_source_gives_its_repair_times_unless_told_otherwise(empty_client):
+    events = [
+        {
+            "asset": "P-1",
+            "kind": "failure",
+            "started_at": f"2024-0{month}-01T08:00",
+            "ended_at": f"2024-0{month}-01T{8 + 2 * month}:00",
+            "repair_hours": month,
+        }
+        for month in (1, 2, 6)
+    ]
+    assert empty_client.post("/v1/assets", json={"assets": [{"id": "P-1"}]}).is_success
+    assert empty_client.post("/v1/events", json={"events": events}).is_success
+    for source, mean in ({}, 3), ({"sample": "downtimes"}, 6):
+        assert empty_client.result("maintainability", {"source": source})["observed_mean"] == pytest.approx(
+            mean
+        )
+    assert "not lives" in empty_client.refusal("maintainability", {"source": {"sample": "lives"}})["detail"]

@@ -87,7 +87,8 @@ class GammaSurface(DifferencedSurface):
 
     def log_density(self, intercepts: Floats, slopes: Floats, time: Floats) -> Floats:
         shape, rate = self._shape_and_rate(intercepts, slopes)
-        return gamma.standard_log_density(shape, rate * time) + np.log(rate)
+        log_density: Floats = gamma.standard_log_density(shape, rate * time) + np.log(rate)
+        return log_density
 
     def cumulative_hazard(self, intercepts: Floats, slopes: Floats, time: Floats) -> Floats:
         shape, rate = self._shape_and_rate(intercepts, slopes)
@@ -130,7 +131,8 @@ class InverseGaussianSurface(DifferencedSurface):
     def log_density(self, intercepts: Floats, slopes: Floats, time: Floats) -> Floats:
         barrier = slopes + intercepts
         exponent = ((slopes - intercepts) * time - barrier) ** 2 / (2 * time)
-        return np.log(barrier / math.sqrt(2 * math.pi)) - 1.5 * np.log(time) - exponent
+        log_density: Floats = np.log(barrier / math.sqrt(2 * math.pi)) - 1.5 * np.log(time) - exponent
+        return log_density
 
     def cumulative_hazard(self, intercepts: Floats, slopes: Floats, time: Floats) -> Floats:
         return first_passage.passage_cumulative_hazard(slopes - intercepts, slopes + intercepts, time)

@@ -54,7 +54,7 @@ class LocationScaleSurface(Surface):
     def __init__(self, form: LocationScale, sample: LifeSample) -> None:
         self.form, self.sample, self.distribution = form, sample, form.distribution
         self.slope_is_fixed = form.shape is not None
-        self._unit = 0.0 if form.logarithmic else sample.longest or 1.0
+        self._unit = 0.0 if form.logarithmic else abs(sample.longest) or 1.0
         self._rows, self._brackets, first_entry = kernels.arrange(
             sample.time, sample.failed, sample.count, sample.entry, sample.time_upper, self._unit
         )

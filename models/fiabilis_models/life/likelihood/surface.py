@@ -70,7 +70,8 @@ class Summit:
 
     def offset(self, scores: Floats) -> Floats:
         """Rows of independent scores, as steps in intercept (first row) and in slope (second)."""
-        return (scores @ np.array(self.axes)).T
+        steps: Floats = (scores @ np.array(self.axes)).T
+        return steps
 
 
 def climb(surface: Surface) -> Summit:

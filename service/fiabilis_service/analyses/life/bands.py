@@ -48,8 +48,8 @@ def stored_doubt(
     options = replace(fit.options, interval_method=used, confidence=confidence, resamples=_RESAMPLES)
     uncertainty = fit.settings.fit(fit.family, fit.sample, options, silent).uncertainty
     assert uncertainty is not None
-    if fit.hedged:
-        uncertainty = replace(uncertainty, hedge=fit_life("weibull", fit.sample, options).uncertainty)
+    if fit.hedge:
+        uncertainty = replace(uncertainty, hedge=fit_life(fit.hedge, fit.sample, options).uncertainty)
     caveats = interval_caveats(uncertainty, fit.sample, replace(options, interval_method=asked))
     return Doubt(uncertainty, caveats if fit.settings.method == "mle" else ())
 

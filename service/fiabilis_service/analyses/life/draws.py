@@ -16,8 +16,7 @@ def draw_models(
 ) -> list[Model]:
     fit = StoredFit.of(stored)
     if fit.settings.method == "mle":
-        family = "weibull" if fit.hedged else fit.family
-        estimate = estimate_life(family, fit.sample, fit.options, stage(progress, 0, 0.2))
+        estimate = estimate_life(fit.hedge or fit.family, fit.sample, fit.options, stage(progress, 0, 0.2))
         return list(estimate.draw(count, rng, stage(progress, 0.2, 1)))
     options = replace(fit.options, interval_method="bootstrap")
     uncertainty = fit.settings.fit(fit.family, fit.sample, options, progress).uncertainty

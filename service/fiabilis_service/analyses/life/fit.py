@@ -14,7 +14,7 @@ from fiabilis_service.analyses.life.figures import (
     fit_caveats,
     shared_fields,
 )
-from fiabilis_service.analyses.life.request import LifeFitRequest
+from fiabilis_service.analyses.life.request import USUAL_FAMILY, LifeFitRequest
 
 
 class LifeFitResult(DistributionFitResult):
@@ -32,7 +32,9 @@ def run(request: LifeFitRequest, context: Context) -> LifeFitResult:
     data = request.observations(context)
     sample, options, choice = data.sample(), request.options(data), None
     if request.family == "auto":
-        choice = choose_life(sample, options, context.progress, request.candidates or tuple(FAMILIES))
+        choice = choose_life(
+            sample, options, context.progress, request.candidates or tuple(FAMILIES), USUAL_FAMILY[KIND.name]
+        )
     fit = choice.fit if choice else request.fit(request.family, sample, options, context.progress)
     diagnosis = diagnose(fit, sample, options, chosen=bool(choice)) if fit.uncertainty else None
     context.warn((*fit_caveats(fit), *(diagnosis.caveats if diagnosis else ())))

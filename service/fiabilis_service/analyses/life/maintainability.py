@@ -22,7 +22,7 @@ from fiabilis_service.analyses.life.figures import (
     fit_caveats,
     shared_fields,
 )
-from fiabilis_service.analyses.life.request import FitSettings
+from fiabilis_service.analyses.life.request import USUAL_FAMILY, FitSettings
 from fiabilis_service.analyses.life.words import with_range
 from fiabilis_service.analyses.observed import LifeInput
 from fiabilis_service.schema import NonNegative, OpenProbability, Schema
@@ -93,7 +93,9 @@ def run(request: MaintainabilityRequest, context: Context) -> MaintainabilityRes
     sample, options, choice = data.sample(), request.options(data), None
     _require_repairs(sample, request.family)
     if request.family == "auto":
-        choice = choose_life(sample, options, context.progress, get_args(RepairFamily), usual="lognormal")
+        choice = choose_life(
+            sample, options, context.progress, get_args(RepairFamily), USUAL_FAMILY[KIND.name]
+        )
     fit = choice.fit if choice else request.fit(request.family, sample, options, context.progress)
     context.warn(_caveats(fit, sample))
     shares = np.array([_MOST_REPAIRS, *request.percentiles])
@@ -122,7 +124,8 @@ def run(request: MaintainabilityRequest, context: Context) -> MaintainabilityRes
 
 def _default_times(life: LifeDistribution) -> Floats:
     times = life.quantile(_DEFAULT_SHARES)
-    return times[(times > 0) & np.isfinite(times)]
+    plausible: Floats = times[(times > 0) & np.isfinite(times)]
+    return plausible
 
 
 def _points(fit: LifeFit, times: Floats) -> list[RepairPoint]:

@@ -23,10 +23,13 @@ from fiabilis_service.limits import MAX_RESAMPLES
 from fiabilis_service.schema import Confidence, NonNegative, Schema, Seed
 
 if TYPE_CHECKING:
-    LifeFamily = LifeFamilyOrAuto = str
+    LifeFamily = str
+    LifeFamilyOrAuto = str
 else:
     LifeFamily, LifeFamilyOrAuto = Literal[tuple(FAMILIES)], Literal[("auto", *FAMILIES)]
 
+# By kind: the two-parameter family that `auto` keeps unless another is clearly better.
+USUAL_FAMILY = {"life-fit": "weibull", "maintainability": "lognormal"}
 # Rows times the family's cost that a request may spend on a fit before it is queued.
 _QUICK_WORK = 50_000
 _WITH_DOMAIN = ("auto", "bertholon", "bathtub", "weibull_mixture", "competing_modes", "defective_weibull")

@@ -8,7 +8,7 @@ from fiabilis_models.life.distribution import LifeDistribution
 from fiabilis_models.life.options import FitOptions
 from fiabilis_models.life.sample import LifeSample
 from fiabilis_models.progress import silent
-from fiabilis_service.analyses.life.request import LifeFitSettings
+from fiabilis_service.analyses.life.request import USUAL_FAMILY, LifeFitSettings
 from fiabilis_service.data import LifeData
 from fiabilis_service.store.analyses import StoredAnalysis
 
@@ -21,8 +21,8 @@ class StoredFit:
     settings: LifeFitSettings
     options: FitOptions
     sample: LifeSample
-    # Whether `auto` chose the exponential without ruling out the Weibull, which then carries the doubt.
-    hedged: bool
+    # The family that `auto` could not rule out when it chose the exponential.
+    hedge: str | None
 
     @classmethod
     def of(cls, stored: StoredAnalysis) -> Self:
@@ -34,12 +34,12 @@ class StoredFit:
         # It was checked when it was stored.
         data = LifeData.model_construct(**stored.data)
         options, ranking = settings.options(data), stored.result.get("ranking") or ()
-        hedged = family == "exponential" and any(
-            row["family"] == "weibull" and row["verdict"] != "not_estimable" for row in ranking
-        )
+        usual = USUAL_FAMILY[stored.kind]
+        rival = any(row["family"] == usual and row["verdict"] != "not_estimable" for row in ranking)
+        hedge = usual if rival and family == "exponential" else None
         # `auto` does not use the labels of failure modes.
         return cls(
-            family, settings, replace(options, modes=None) if ranking else options, data.sample(), hedged
+            family, settings, replace(options, modes=None) if ranking else options, data.sample(), hedge
         )
 
 

@@ -129,7 +129,9 @@ def _figures(mean: EstimatedValue, b10: EstimatedValue) -> Text:
         Text("Fewer than 10 % of units ever fail.", "Moins de 10 % des unités seront un jour défaillantes.")
         if b10.value is None
         else say(
-            "10 % of units fail by {b10}.", "10 % des unités sont défaillantes à {b10}.", b10=with_range(b10)
+            "10 % of units fail by the age of {b10}.",
+            "10 % des unités sont défaillantes avant l’âge de {b10}.",
+            b10=with_range(b10),
         )
     )
     return join([of_mean, of_b10])
