@@ -87,9 +87,9 @@ def test_p_values_are_uniform_for_a_true_family_under_random_censoring():
     for seed in range(150):
         life, limit = rng.weibull(2, 30), rng.uniform(0, 1.8, 30)
         sample = LifeSample.of(np.minimum(life, limit), life < limit)
-        p_values.append(fitted("weibull", sample, resamples=39, seed=seed).p_value)
-    # Three standard errors. Without the refit the mean is near 0.8.
-    assert np.mean(p_values) == pytest.approx(0.5125, abs=0.07)
+        p_values.append(fitted("weibull", sample, resamples=19, seed=seed).p_value)
+    # Three standard errors.
+    assert np.mean(p_values) == pytest.approx(21 / 40, abs=0.07)
 
 
 def test_irregular_inspections_are_tested_with_a_warning():

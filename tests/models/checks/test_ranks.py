@@ -156,17 +156,19 @@ def test_the_interval_from_one_exponential_failure_is_the_exact_one():
 
 
 @pytest.mark.parametrize(("truth", "units"), [(Weibull(2, 1), 10), (Weibull3(1.5, 1, 3), 20)])
-def test_intervals_cover_the_truth_as_often_as_they_say(truth, units):
+def test_intervals_cover_the_truth_as_often_as_they_say(truth, units, monkeypatch):
+    # Fewer draws make each interval rougher, and leave its level as it is.
+    monkeypatch.setattr("fiabilis_models.life.ranks.regression._DRAWS", 200)
     rng, covered = np.random.default_rng(1), []
-    for seed in range(100):
+    for seed in range(200):
         time = np.sort(truth.sample(units, rng))
         sample = LifeSample.of(np.minimum(time, time[units // 2 - 1]), np.arange(units) < units // 2)
         intervals = fit_by_ranks(sample, truth.family, "y", confidence=0.6, seed=seed).intervals
         covered.append(
             [found.lower <= getattr(truth, name) <= found.upper for name, found in intervals.items()]
         )
-    # Three standard errors of 100 draws.
-    assert np.mean(covered, axis=0) == pytest.approx(0.6, abs=0.147)
+    # Three standard errors of 200 samples.
+    assert np.mean(covered, axis=0) == pytest.approx(0.6, abs=0.104)
 
 
 def test_points_that_no_shift_straightens_are_said_to_be_so():

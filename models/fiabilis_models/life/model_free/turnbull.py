@@ -24,8 +24,8 @@ _MOST_ITERATIONS = 2000
 # Rows times iterations in one maximisation, about two seconds; no fewer iterations than the second figure.
 _MOST_WORK, _FEWEST_ITERATIONS = 20_000_000, 50
 # The largest change of reliability at which the estimate, and a resample, count as settled.
-_SETTLED, _RESAMPLE_SETTLED = 1e-10, 1e-4
-_RESAMPLES = 400
+_SETTLED, _RESAMPLE_SETTLED = 1e-10, 1e-3
+_RESAMPLES = 200
 _MOST_RESAMPLED_ROWS = 20_000
 # Steps below this are what the iteration leaves of a zero.
 _NO_STEP = 1e-9
