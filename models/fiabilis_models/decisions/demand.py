@@ -1,7 +1,6 @@
 """The distribution of a number of parts, and how independent demands add up."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -44,13 +43,12 @@ class Demand:
                 total = _add(total, units)
         return cls(total[0])
 
-    @classmethod
-    def mixture(cls, demands: Sequence[Self]) -> Self:
-        """When any one of them may be the true one."""
-        probabilities = np.zeros(max(len(demand.probabilities) for demand in demands))
-        for demand in demands:
-            probabilities[: len(demand.probabilities)] += demand.probabilities
-        return cls(probabilities / len(demands))
+    def blended(self, other: "Demand", weight: float) -> "Demand":
+        """The demand if `other` is the true one with the probability `weight`."""
+        probabilities = np.zeros(max(len(self.probabilities), len(other.probabilities)))
+        probabilities[: len(self.probabilities)] += (1 - weight) * self.probabilities
+        probabilities[: len(other.probabilities)] += weight * other.probabilities
+        return Demand(probabilities)
 
     @property
     def mean(self) -> float:

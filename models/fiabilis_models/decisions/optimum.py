@@ -69,7 +69,7 @@ def best_interval(
     if not (limited or pays):
         # Failures that come ever faster have no long-run rate: that of the longest interval stands in.
         rate = baseline if baseline < math.inf else float(costs[-1])
-        caveats = policy.caveats + (_failures_die_out(dips) if baseline == 0 else ())
+        caveats = policy.caveats + _waiting_doubts(baseline, dips, float(times[-1]))
         return Optimum(None, rate, baseline, minima=tuple(dips), caveats=caveats)
     best, *others = dips
     near = near_best(curve, times, costs, best, policy.continuous)
@@ -78,6 +78,8 @@ def best_interval(
     rivals = [dip for dip in others if not near.lower <= dip.time <= near.upper]
     at_floor = limited and math.isclose(best.time, times[-1], rel_tol=1e-6)
     caveats = policy.caveats + _rival(best, rivals) + ((_SHORTEST_TRIED,) if best.time == times[0] else ())
+    if at_floor and not _lowers_failures(policy, best.time):
+        caveats += (_FLOOR_WITHOUT_EFFECT,)
     return Optimum(best.time, best.cost, baseline, near, at_floor, tuple(others), caveats)
 
 
@@ -128,8 +130,23 @@ def _rival(best: Minimum, others: list[Minimum]) -> tuple[Caveat, ...]:
     return (Caveat("rival_optimum", detail),)
 
 
-def _failures_die_out(dips: list[Minimum]) -> tuple[Caveat, ...]:
-    if not dips:
+def _lowers_failures(policy: Policy, interval: float) -> bool:
+    failures = float(policy.rates(np.array([interval]))[1][0])
+    return failures < policy.run_to_failure_rate * (1 - 1e-4)
+
+
+def _waiting_doubts(baseline: float, dips: list[Minimum], longest: float) -> tuple[Caveat, ...]:
+    if baseline == math.inf:
+        detail = say(
+            "No interval up to {longest} pays, but failures come ever faster: the asset will have to be "
+            "renewed one day. The cost given is that of the longest interval tried.",
+            "Aucun intervalle jusqu’à {longest} n’est rentable, mais les défaillances s’accélèrent sans fin "
+            ": il faudra un jour renouveler l’équipement. Le coût donné est celui du plus long intervalle "
+            "essayé.",
+            longest=longest,
+        )
+        return (Caveat("no_steady_state", detail),)
+    if baseline or not dips:
         return ()
     detail = say(
         "Running to failure wins only because the model lets failures die out at great ages, perhaps far "
@@ -147,5 +164,14 @@ _SHORTEST_TRIED = Caveat(
     Text(
         "The best interval is the shortest one tried. Check the costs and their units.",
         "Le meilleur intervalle est le plus court de ceux essayés. Vérifiez les coûts et leurs unités.",
+    ),
+)
+_FLOOR_WITHOUT_EFFECT = Caveat(
+    "prevention_without_effect",
+    Text(
+        "The floor is met only because the interval is short: in the long run, failures are no fewer than "
+        "with no prevention.",
+        "Le plancher n’est respecté que parce que l’intervalle est court : à long terme, les défaillances "
+        "ne sont pas moins nombreuses que sans préventif.",
     ),
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from fiabilis_models.arrays import Floats
 from fiabilis_models.decisions.choice import first_life, renews_at_failure
-from fiabilis_models.decisions.demand import NEGLIGIBLE, Demand
+from fiabilis_models.decisions.demand import NEGLIGIBLE, Demand, require_bounded
 from fiabilis_models.decisions.integrals import RunningIntegral, landmark_ages, mean_life
 from fiabilis_models.decisions.lattice import cell_averages, convolve
 from fiabilis_models.errors import InvalidInput
@@ -23,11 +23,13 @@ from fiabilis_models.text import Text, say
 DemandMethod: TypeAlias = Literal["poisson", "steady_state", "renewal", "simulation"]
 
 MAX_FAILURES_PER_UNIT = 1000
+MAX_SIMULATED_UNITS = 10_000
 _CELLS_PER_LIFE = 128
 _FEWEST_CELLS, _MOST_CELLS = 256, 4096
 _BATCH = 500
 _PATHS = 100_000
-_FEWEST_PATHS = 50
+# Keeps the simulation's error on the mean under a seventh of the demand's own scatter.
+_PATHS_PER_UNIT = 50
 
 
 def demand_method(model: Model, aged: bool) -> DemandMethod:
@@ -71,7 +73,10 @@ def demand(
         with np.errstate(over="ignore"):
             return Demand.poisson(copies * float(added.sum()))
     if isinstance(model, RepairableProcess) and method == "simulation":
-        return Demand.total(_simulated(model, lead_time, ages, seed, paths, progress), copies)
+        if units > MAX_SIMULATED_UNITS:
+            raise InvalidInput(_TOO_MANY_UNITS, "units")
+        each = max(paths // len(ages), _PATHS_PER_UNIT * copies)
+        return Demand.total(_simulated(model, lead_time, ages, seed, each, progress), copies)
     return Demand.total(_from_ages(life, lead_time, ages, progress), copies)
 
 
@@ -91,7 +96,9 @@ def _from_ages(life: LifeDistribution, lead_time: float, ages: Floats, progress:
         time = ages[start : start + _BATCH, None] + edges
         spent = life.cumulative_hazard(time.ravel()).reshape(time.shape)
         first_failure = np.diff(-np.expm1(spent[:, :1] - spent))
-        batches.append(_counts(first_failure @ later))
+        at_least = first_failure @ later
+        require_bounded(len(ages) * float(at_least.sum(axis=1).mean()))
+        batches.append(_counts(at_least))
     return np.vstack(batches)
 
 
@@ -128,7 +135,7 @@ def _counts(at_least: Floats) -> Floats:
 def _simulated(
     process: RepairableProcess, lead_time: float, ages: Floats, seed: int, paths: int, progress: Progress
 ) -> Floats:
-    rng, paths = np.random.default_rng(seed), max(paths // len(ages), _FEWEST_PATHS)
+    rng = np.random.default_rng(seed)
     frequencies = np.zeros((len(ages), MAX_FAILURES_PER_UNIT + 1))
     for unit, age in enumerate(ages.tolist()):
         progress(unit / len(ages))
@@ -155,4 +162,9 @@ _NEEDS_AGES = Text(
     "Under this model the rate of failures never settles: the demand depends on the ages. Give ages.",
     "Selon ce modèle, le rythme des défaillances ne se stabilise pas : la demande dépend des âges. "
     "Renseignez ages.",
+)
+_TOO_MANY_UNITS = say(
+    "The demand of a Kijima model is simulated, for {limit} units at most.",
+    "La demande d’un modèle de Kijima est simulée, pour {limit} unités au plus.",
+    limit=float(MAX_SIMULATED_UNITS),
 )

@@ -36,21 +36,26 @@ class CutSets:
         lightest = [math.inf, 0.0]
         for variable, low, high in nodes[2:]:
             lightest.append(min(lightest[low], weights[variable] + lightest[high]))
-        # Each entry is a branch not taken: the best total it can give, and where it starts.
-        branches: list[tuple[float, tuple[int, ...], int]] = [(lightest[self._root], (), self._root)]
+        # Sets share their beginnings: a step is a variable, and the number of the step before it.
+        steps = [(0, 0)]
+        # Each entry is a branch not taken: the best total it can give, its last step, and its node.
+        branches = [(lightest[self._root], 0, self._root)]
         while branches and branches[0][0] < math.inf:
-            total, chosen, node = heapq.heappop(branches)
+            total, step, node = heapq.heappop(branches)
             while node != ALWAYS:
                 variable, low, high = nodes[node]
+                steps.append((variable, step))
                 extra = weights[variable] + lightest[high] - lightest[low]
+                taken, left = (len(steps) - 1, high), (step, low)
                 if extra > 0:
-                    heapq.heappush(branches, (total + extra, (*chosen, variable), high))
-                    node = low
-                else:
-                    if low != NEVER:
-                        heapq.heappush(branches, (total - extra, chosen, low))
-                    chosen, node = (*chosen, variable), high
-            yield chosen
+                    taken, left = left, taken
+                heapq.heappush(branches, (total + abs(extra), *left))
+                step, node = taken
+            chosen = []
+            while step:
+                variable, step = steps[step]
+                chosen.append(variable)
+            yield tuple(reversed(chosen))
 
     def _family(self, variable: int, low: int, high: int) -> int:
         return low if high == NEVER else self._table.add(variable, low, high)

@@ -82,10 +82,7 @@ class Builder:
         return self._table.add(number, NEVER, ALWAYS)
 
     def either(self, first: int, second: int) -> int:
-        return self._choose(first, ALWAYS, second)
-
-    def both(self, first: int, second: int) -> int:
-        return self._choose(first, second, NEVER)
+        return self.choose(first, ALWAYS, second)
 
     def at_least(self, count: int, inputs: Sequence[int]) -> int:
         # From the bottom up, so that each input is laid on top of what is already built.
@@ -94,7 +91,7 @@ class Builder:
         for seen, node in enumerate(ordered, start=1):
             still_useful = max(1, count - (len(ordered) - seen))
             for number in range(min(seen, count), still_useful - 1, -1):
-                reached[number] = self._choose(node, reached[number - 1], reached[number])
+                reached[number] = self.choose(node, reached[number - 1], reached[number])
         return reached[count]
 
     def finish(self, root: int) -> Diagram:
@@ -109,8 +106,8 @@ class Builder:
         position = kept.searchsorted
         return Diagram(variable, position(low), position(high), int(position(root)))
 
-    def _choose(self, *question: int) -> int:
-        """If-then-else, with its own stack."""
+    def choose(self, *question: int) -> int:
+        """If the first diagram, then the second, else the third. It keeps its own stack."""
         nodes = self._table.nodes
         pending = [question]
         while self._known(*question) is None:

@@ -7,10 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput
-from fiabilis_models.systems.nodes import CommonCause, Gate, Node, Standby
+from fiabilis_models.systems.nodes import CommonCause, Gate, Network, Node, Standby
 from fiabilis_models.text import say
 
 MAX_REFERENCES = 20_000
+_LINK_WEIGHT = 10
 _NAMES_SHOWN = 8
 
 
@@ -28,9 +29,14 @@ def lay_out(
     components: Sequence[str], nodes: Sequence[Node], top: str | None, causes: Sequence[CommonCause] = ()
 ) -> Layout:
     require_unique([*components, *(node.name for node in nodes), *(cause.name for cause in causes)])
+    _check_size(
+        sum(
+            _LINK_WEIGHT * len(node.links) if isinstance(node, Network) else len(node.inputs)
+            for node in nodes
+        )
+    )
     inputs = {node.name: node.inputs for node in nodes}
     uses = Counter(name for names in inputs.values() for name in names)
-    _check_size(uses.total())
     known = {*components, *inputs}
     for node in nodes:
         require_known(node.name, inputs[node.name], known)
@@ -78,9 +84,10 @@ def listed(names: Sequence[str], separator: str = ", ") -> str:
 def _check_size(references: int) -> None:
     if references > MAX_REFERENCES:
         reason = say(
-            "The structure has {count} inputs in all; the limit is {limit}. Study its subsystems apart.",
-            "La structure compte {count} entrées en tout ; la limite est {limit}. "
-            "Étudiez ses sous-systèmes séparément.",
+            "The structure has {count} inputs in all, a link counting for ten; the limit is {limit}. Study "
+            "its subsystems apart.",
+            "La structure compte {count} entrées en tout, une liaison comptant pour dix ; la limite est "
+            "{limit}. Étudiez ses sous-systèmes séparément.",
             count=references,
             limit=MAX_REFERENCES,
         )

@@ -1,7 +1,8 @@
 """The named nodes from which a system is described. They refer to components and to one another by name."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 from fiabilis_models.errors import InvalidInput
@@ -35,6 +36,10 @@ class Link:
     block: str | None = None
     one_way: bool = False
 
+    @property
+    def ways(self) -> list[tuple[str, str]]:
+        return [(self.start, self.end), (self.end, self.start)][: 1 if self.one_way else 2]
+
 
 @dataclass(frozen=True)
 class Network:
@@ -46,7 +51,9 @@ class Network:
     sink: str
 
     def __post_init__(self) -> None:
-        if self.source == self.sink or all(end != self.sink for _, end, _ in self.steps()):
+        if self.source == self.sink or all(
+            self.sink not in (link.start, link.end) for link in self._reached_links()
+        ):
             reason = say(
                 "In the network {name}, no path of links leads from {source} to {sink}.",
                 "Dans le réseau {name}, aucun chemin de liaisons ne mène de {source} à {sink}.",
@@ -58,21 +65,38 @@ class Network:
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        """Nearest to the source first, which keeps the decision diagram small."""
-        blocks = [block for _, _, block in self.steps()] + [link.block for link in self.links]
-        return tuple(dict.fromkeys(block for block in blocks if block is not None))
+        links = (*self.ordered_links, *self.links)
+        return tuple(dict.fromkeys(link.block for link in links if link.block is not None))
 
-    def steps(self) -> list[tuple[str, str, str | None]]:
-        """Each way through a link that the source can reach, breadth first: start, end and block."""
-        leaving: dict[str, list[tuple[str, str, str | None]]] = defaultdict(list)
+    @cached_property
+    def ordered_links(self) -> list[Link]:
+        """From the source on, keeping few junctions half explored: the work grows fast with their number."""
+        waiting = self._reached_links()
+        undecided = Counter(end for link in waiting for end in (link.start, link.end))
+        terminals, seen, ordered = {self.source, self.sink}, {self.source}, []
+
+        def opened(link: Link) -> int:
+            inner = {link.start, link.end} - terminals
+            return sum((end not in seen) - (undecided[end] == 1) for end in inner)
+
+        while waiting:
+            link = min((link for link in waiting if link.start in seen or link.end in seen), key=opened)
+            waiting = [other for other in waiting if other is not link]
+            ordered.append(link)
+            seen.update((link.start, link.end))
+            undecided.subtract((link.start, link.end))
+        return ordered
+
+    def _reached_links(self) -> list[Link]:
+        """Those that the source can lead into, breadth first."""
+        leaving: dict[str, list[tuple[str, Link]]] = defaultdict(list)
         for link in self.links:
-            leaving[link.start].append((link.start, link.end, link.block))
-            if not link.one_way:
-                leaving[link.end].append((link.end, link.start, link.block))
+            for start, end in link.ways:
+                leaving[start].append((end, link))
         steps = leaving.pop(self.source, [])
-        for _, end, _ in steps:  # The list grows as it is read.
+        for end, _ in steps:  # The list grows as it is read.
             steps.extend(leaving.pop(end, []))
-        return steps
+        return list(dict.fromkeys(link for _, link in steps))
 
 
 @dataclass(frozen=True)

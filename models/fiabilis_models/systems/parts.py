@@ -16,6 +16,13 @@ from fiabilis_models.systems.nodes import CommonCause, Standby
 from fiabilis_models.systems.standby import StandbyLife
 from fiabilis_models.text import say
 
+MAX_IN_STANDBY = 200
+_TOO_MANY_IN_STANDBY = say(
+    "The standby blocks hold more than {limit} components in all. Study the subsystems apart.",
+    "Les blocs de secours comptent plus de {limit} composants en tout. Étudiez les sous-systèmes séparément.",
+    limit=MAX_IN_STANDBY,
+)
+
 
 @dataclass(frozen=True)
 class FixedOdds(LifeDistribution):
@@ -61,8 +68,8 @@ class Part:
         with np.errstate(over="ignore"):
             elapsed = time / self.mean_downtime * (1 + odds)
         # The textbook chapter, 5.5.3, written as the odds of being down.
-        odds_now: Floats = -odds * np.expm1(-elapsed) / (1 + odds * np.exp(-elapsed))
-        return self.share * np.log1p(odds_now)
+        odds_now = -odds * np.expm1(-elapsed) / (1 + odds * np.exp(-elapsed))
+        return np.asarray(self.share * np.log1p(odds_now))
 
     def failure_rate(self, time: float) -> float:
         if self.mean_downtime is not None:
@@ -75,9 +82,11 @@ def independent_parts(
 ) -> dict[str, Part]:
     """The components, with each standby group as one part and each common cause as one more."""
     parts = dict(components)
-    for node in layout.nodes.values():
-        if isinstance(node, Standby):
-            parts[node.name] = _standby(node, [components[name] for name in node.inputs])
+    groups = [node for node in layout.nodes.values() if isinstance(node, Standby)]
+    if sum(len(group.inputs) for group in groups) > MAX_IN_STANDBY:
+        raise InvalidInput(_TOO_MANY_IN_STANDBY, "blocks")
+    for group in groups:
+        parts[group.name] = _standby(group, [components[name] for name in group.inputs])
     for cause in causes:
         member = components[cause.components[0]]
         if any(components[name] != member for name in cause.components):

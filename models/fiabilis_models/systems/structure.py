@@ -1,12 +1,12 @@
 """From a layout of named nodes to one decision diagram."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fiabilis_models.errors import InvalidInput
-from fiabilis_models.systems.diagram import ALWAYS, MAX_STEPS, NEVER, Builder, Diagram, TooComplex
+from fiabilis_models.systems.diagram import MAX_STEPS, Builder, Diagram, TooComplex
 from fiabilis_models.systems.layout import Layout
+from fiabilis_models.systems.network import cut_off
 from fiabilis_models.systems.nodes import CommonCause, Gate, Network
 from fiabilis_models.text import say
 
@@ -31,37 +31,18 @@ def build_structure(layout: Layout, causes: Sequence[CommonCause] = ()) -> Struc
             if isinstance(node, Gate):
                 failed[name] = builder.at_least(node.failures, [failed[part] for part in node.inputs])
             elif isinstance(node, Network):
-                failed[name] = _cut_off(builder, node, failed)
+                failed[name] = cut_off(builder, node, failed)
         except TooComplex:
             raise _too_complex(name) from None
     return Structure(tuple(names), builder.finish(failed[layout.top]))
 
 
-def _cut_off(builder: Builder, network: Network, failed: Mapping[str, int]) -> int:
-    """A junction is cut off from the sink when each link that leaves it has failed, or leads to one that is.
-
-    Starts from everything cut off and sweeps from the sink's side until nothing changes.
-    """
-    steps = [
-        step for step in reversed(network.steps()) if network.sink != step[0] and network.source != step[1]
-    ]
-    cut_off: dict[str, int] = defaultdict(lambda: ALWAYS, {network.sink: NEVER})
-    for _ in range(MAX_STEPS // len(steps)):
-        before = dict(cut_off)
-        for start, end, block in steps:
-            blocked = builder.either(NEVER if block is None else failed[block], cut_off[end])
-            cut_off[start] = builder.both(blocked, cut_off[start])
-        if cut_off == before:
-            return cut_off[network.source]
-    raise TooComplex
-
-
 def _too_complex(name: str) -> InvalidInput:
     reason = say(
-        "{name} is too intricate to solve exactly: the limit is {limit} steps. Replace a subsystem that "
-        "shares no component with the rest by one component.",
-        "{name} est trop enchevêtré pour être résolu exactement : la limite est de {limit} étapes. Remplacez "
-        "par un seul composant un sous-système qui ne partage aucun composant avec le reste.",
+        "{name} is too intricate to solve exactly: the limit is about {limit} steps. Replace a subsystem "
+        "that shares no component with the rest by one component.",
+        "{name} est trop enchevêtré pour être résolu exactement : la limite est d’environ {limit} étapes. "
+        "Remplacez par un seul composant un sous-système qui ne partage aucun composant avec le reste.",
         name=name,
         limit=MAX_STEPS,
     )

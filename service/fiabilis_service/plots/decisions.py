@@ -82,9 +82,8 @@ def _chart(analysis: StoredAnalysis) -> Figure:
     listed = Text(*(", ".join(f"{r:g}" for r in CRITICALITIES),) * 2)
     across = say("r = {values}, from the top", "r = {values}, de haut en bas", values=listed)
     gap = np.full((1, len(CRITICALITIES)), np.nan)
-    series.append(
-        curve(across, *(np.vstack([grid, gap]).T.ravel() for grid in (intervals, ratios)), "dashed")
-    )
+    x, y = (np.vstack([grid, gap]).T.ravel() for grid in (intervals, ratios))
+    series.append(curve(across, x, y, "dashed"))
     if point := result["chart_point"]:
         here = say(
             "This case: shape {shape}, r = {criticality}",
@@ -159,10 +158,7 @@ def _repair_or_discard(analysis: StoredAnalysis) -> Figure:
     ways = enumerate(analysis.result["scenarios"], start=1)
     return Figure(
         title=Text("Repair or discard", "Réparer ou rebuter"),
-        x=Axis(
-            label=Text("Rank", "Rang"),
-            categories=["", "1", "2", "3"][: len(analysis.result["scenarios"]) + 1],
-        ),
+        x=Axis(label=Text("Rank", "Rang"), whole=True),
         y=Axis(label=_COST, lowest=0),
         series=[
             Series(label=WAYS[way["way"]], style="bars", x=[rank], y=[way["cost_rate"]]) for rank, way in ways

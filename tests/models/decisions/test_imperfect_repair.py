@@ -100,3 +100,13 @@ def test_what_has_no_answer_is_refused_by_field(arguments, field):
     with pytest.raises(InvalidInput) as refusal:
         policy_for("imperfect_repair", *arguments)
     assert refusal.value.field == field
+
+
+def test_preventive_work_that_takes_back_no_age_is_not_advised():
+    best = best_interval(policy_for("imperfect_repair", Kijima2(3, 10, 0.5, 1.0), "fitted"), 1, 1000)
+    assert (best.interval, [caveat.code for caveat in best.caveats]) == (None, ["prevention_without_effect"])
+
+
+def test_an_optimum_past_the_ladder_is_not_passed_off_as_a_steady_state():
+    best = best_interval(policy_for("imperfect_repair", Kijima1(2, 10, 0.5)), 1e5, 1)
+    assert (best.interval, [caveat.code for caveat in best.caveats]) == (None, ["no_steady_state"])

@@ -168,6 +168,7 @@ def test_a_floor_that_binds_sets_the_interval(policy, shape):
     best = best_interval(policy(Weibull(shape, 10)), 1, 11, reliability_floor=0.99)
     assert best.interval == pytest.approx(10 * (-math.log(0.99)) ** (1 / shape), rel=1e-7)
     assert best.at_floor
+    assert codes(best) == (["prevention_without_effect"] if shape < 1 else [])
     assert best.near_best.upper == best.interval
 
 

@@ -180,3 +180,22 @@ def test_a_structure_past_the_limit_is_refused_by_name():
 def test_a_forgotten_component_is_warned_of():
     (caveat,) = System(blocks("abc"), [Gate("top", ("a", "b"), 1)]).layout.caveats
     assert caveat.detail.en.startswith("c: defined but not part of top")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_meshes_agree_with_enumeration(seed):
+    rng = random.Random(seed)
+    ends = [(0, 1), (1, 2), (2, 6), *(rng.choices(range(7), k=2) for _ in range(7))]
+    links = [Link(str(a), str(b), f"c{n}", rng.random() < 0.5) for n, (a, b) in enumerate(ends)]
+    mesh = Network("mesh", tuple(rng.sample(links, 10)), "0", "6")
+    states = (state for size in range(11) for state in itertools.combinations(names(10), size))
+    risk = sum(0.3 ** len(state) * 0.7 ** (10 - len(state)) for state in states if is_down([mesh], state))
+    assert System(blocks(names(10), 0.7), [mesh]).reliability(NOW) == pytest.approx(1 - risk)
+
+
+def test_a_wide_network_is_solved_path_by_path():
+    links = [
+        Link(*ends) for n in range(50) for ends in (("s", f"m{n}", f"c{n}"), (f"m{n}", "t", f"c{n + 50}"))
+    ]
+    system = System(blocks(names(100), 0.1), [Network("fan", tuple(links), "s", "t")])
+    assert system.reliability(NOW) == pytest.approx(1 - 0.99**50)

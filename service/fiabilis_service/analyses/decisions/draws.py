@@ -35,7 +35,7 @@ class UncertainRequest(Schema):
     model: ModelReference
     uncertainty: bool = True
     """Whether a stored fit's uncertainty is carried through, which goes through the queue."""
-    draws: Annotated[int, Field(ge=50, le=2000)] = 200
+    draws: Annotated[int, Field(ge=50, le=1000)] = 200
     """How many plausible models the decision is taken again for."""
     confidence: Confidence = 0.9
     seed: Seed = 0

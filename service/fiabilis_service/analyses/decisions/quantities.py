@@ -45,9 +45,9 @@ def require_together(request: Schema, *fields: str) -> None:
 def chance(probability: float) -> Text:
     """A percentage that never rounds a small risk away: 99.9987 %, not 100 %."""
     risk = 1 - probability
-    if not 0 < risk < 0.005:
+    if not 0 < risk < 0.1:
         return say("{value}", "{value}", value=Percent(probability))
-    decimals = next((count for count in range(2, 12) if risk * 100 * 10**count >= 10), 12)
+    decimals = next((count for count in range(2, 12) if risk * 10**count >= 1), 12)
     written = f"{100 * probability:.{decimals}f}".rstrip("0").rstrip(".") + "\u202f%"
     return Text(written, written.replace(".", ","))
 

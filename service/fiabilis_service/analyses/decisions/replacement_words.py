@@ -38,17 +38,20 @@ _STAKES = {"cost": Text("cost", "le coût"), "availability": Text("downtime", "l
 def advice(best: Optimum, action: str, objective: str, reliability: float, current: float | None) -> Text:
     """`current` is the cost, or downtime, per unit of time at today's interval."""
     stake = _STAKES[objective]
+    today = [_change(best.cost_rate / current, stake, _TODAY)] if current else []
     if best.interval is None or best.near_best is None:
         sentences = [
             say(
                 "Run to failure: no preventive interval lowers the {stake}.",
                 "Attendez la panne : aucun intervalle préventif ne réduit {stake}.",
                 stake=stake,
-            )
+            ),
+            *today,
         ]
     else:
         sentences = [
             say(_ACTIONS[action].en, _ACTIONS[action].fr, interval=best.interval),
+            *today,
             _against_waiting(best, stake),
             _AT_FLOOR if best.at_floor else leeway(best.near_best),
             say(
@@ -57,8 +60,6 @@ def advice(best: Optimum, action: str, objective: str, reliability: float, curre
                 chance=chance(reliability),
             ),
         ]
-    if current:
-        sentences.append(_change(best.cost_rate / current, stake, _TODAY))
     return join(sentences)
 
 

@@ -1,11 +1,11 @@
 """The `spares` analysis: the stock that covers a lead time."""
 
-from collections.abc import Sequence
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from fiabilis_models.arrays import Floats
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.decisions.choice import first_life
 from fiabilis_models.decisions.demand import Demand
@@ -19,6 +19,7 @@ from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plau
 from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero, chance, weibull
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context, Kind
+from fiabilis_service.analyses.model_reference import Resolved
 from fiabilis_service.schema import Schema, Words
 
 MAX_UNITS = 1_000_000
@@ -61,6 +62,10 @@ class SparesRequest(UncertainRequest):
     def fleet(self) -> int:
         return self.units or len(self.ages or [0])
 
+    @property
+    def sorted_ages(self) -> Floats | None:
+        return None if self.ages is None else np.sort(self.ages)
+
 
 class StockLevel(Schema):
     stock: int
@@ -99,21 +104,12 @@ class SparesResult(StockLevel):
 
 def run(request: SparesRequest, context: Context) -> SparesResult:
     resolved = request.model.resolve(context)
-    ages = None if request.ages is None else np.sort(request.ages)
+    ages = request.sorted_ages
     failures = demand(resolved.model, request.lead_time, request.fleet, ages, request.seed, context.progress)
     context.warn(mass_below_zero(first_life(resolved.model)))
     advised = _level(failures, request.planned + failures.stock_for(request.service_level), request.planned)
     on_hand = None if request.on_hand is None else _level(failures, request.on_hand, request.planned)
-
-    def demand_of(model: Model) -> Demand:
-        return demand(model, request.lead_time, request.fleet, ages, request.seed, paths=_PATHS_PER_DRAW)
-
-    fewer = request.model_copy(
-        update={"draws": min(request.draws, _MOST_AGES_DRAWN // len(request.ages or [0]))}
-    )
-    uncertainty = _uncertainty(
-        request, for_plausible_models(fewer, resolved, context, demand_of), advised.stock
-    )
+    uncertainty = _uncertainty(request, resolved, context, advised.stock)
     sentences = [_advice(request, failures, advised), *([_today(on_hand)] if on_hand else [])]
     if uncertainty and uncertainty.stock > advised.stock:
         sentences.append(_prudent(uncertainty))
@@ -139,17 +135,34 @@ def _level(failures: Demand, stock: int, planned: int) -> StockLevel:
     return StockLevel(stock=stock, service_level=failures.service_level(free), expected_shortage=shortage)
 
 
-def _uncertainty(request: SparesRequest, demands: Sequence[Demand], stock: int) -> StockUncertainty | None:
-    if not demands:
+def _uncertainty(
+    request: SparesRequest, resolved: Resolved, context: Context, stock: int
+) -> StockUncertainty | None:
+    level, planned, ages = request.service_level, request.planned, request.sorted_ages
+    overall, seen = Demand.poisson(0.0), 0
+
+    def stock_and_mean(model: Model) -> tuple[float, float]:
+        """Blends each demand in as it comes: together they could fill the memory."""
+        nonlocal overall, seen
+        one = demand(
+            model, request.lead_time, request.fleet, ages, request.seed + seen, paths=_PATHS_PER_DRAW
+        )
+        overall, seen = overall.blended(one, 1 / (seen + 1)), seen + 1
+        return planned + one.stock_for(level), one.mean
+
+    draws = min(request.draws, _MOST_AGES_DRAWN // len(request.ages or [0]))
+    drawn = for_plausible_models(
+        request.model_copy(update={"draws": draws}), resolved, context, stock_and_mean
+    )
+    if not drawn:
         return None
-    overall, level, planned = Demand.mixture(demands), request.service_level, request.planned
-    stocks = [planned + one.stock_for(level) for one in demands]
+    stocks, means = zip(*drawn, strict=True)
     return StockUncertainty(
         confidence=request.confidence,
-        draws=len(demands),
+        draws=len(drawn),
         stock=planned + overall.stock_for(level),
         stock_range=Bounds.of(central_range(stocks, request.confidence)),
-        expected_failures=Bounds.of(central_range([one.mean for one in demands], request.confidence)),
+        expected_failures=Bounds.of(central_range(means, request.confidence)),
         service_level=overall.service_level(stock - planned),
     )
 

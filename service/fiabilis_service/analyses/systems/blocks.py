@@ -11,7 +11,7 @@ from fiabilis_service.schema import Name, Probability, Schema
 
 MAX_NAMES = 5000
 MAX_STANDBY = 20
-MAX_LINKS = 1000
+MAX_LINKS = 500
 
 Inputs: TypeAlias = Annotated[
     list[Name], Field(min_length=1, max_length=MAX_NAMES, description="The names of what it is made of.")
