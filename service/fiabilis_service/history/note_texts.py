@@ -8,10 +8,15 @@ NOTES: dict[str, tuple[str | None, str, str]] = {
     ),
     "same_time": (
         "merged_events",
-        "{count} failure order(s) share their time with another, or their date if they have no time, "
-        "and were merged with it.",
-        "{count} ordre(s) correctif(s) ont la même heure qu’un autre, ou la même date à défaut d’heure, "
-        "et ont été fusionnés avec lui.",
+        "{count} failure order(s) begin at the same time as another and were merged with it.",
+        "{count} ordre(s) correctif(s) débutent à la même heure qu’un autre et ont été fusionnés avec lui.",
+    ),
+    "same_date": (
+        "merged_events",
+        "{count} failure order(s) have no time of day and were merged with another of the same date. "
+        "If they were separate failures, the MTBF is too long: send their times.",
+        "{count} ordre(s) correctif(s) sans heure ont été fusionnés avec un autre du même jour. "
+        "S’il s’agit de défaillances distinctes, la MTBF est trop longue : envoyez leurs heures.",
     ),
     "overlap": (
         "merged_events",

@@ -13,6 +13,7 @@ from fiabilis_service.history.note_texts import NOTES
 Note: TypeAlias = Literal[
     "same_order",
     "same_time",
+    "same_date",
     "overlap",
     "no_usage_between",
     "follow_up",

@@ -135,7 +135,7 @@ def _reason_to_merge(
     if stop.entry.work_order in orders:
         return "same_order"
     if stop.start == outage.stops[-1].start:
-        return "same_time"
+        return "same_date" if stop.entry.date_only else "same_time"
     if stop.start < outage.end:
         return "overlap"
     if same_age:

@@ -96,6 +96,7 @@ def test_the_stops_of_one_date_are_one_failure_and_their_downtimes_add():
         event("2024-01-06"),
     ]
     assert lives([asset()], events)[:2] == [(108, True), (19, True)]
+    assert derive([asset()], events).account.counts == {"same_date": 1}
     assert lives([asset()], events, sample="downtimes") == [(5, True)]
 
 
