@@ -14,7 +14,7 @@ from fiabilis_service.store.keys import ApiKey
 PUBLIC_PATHS = ("/healthz", "/readyz", "/docs", "/openapi.json")
 EXPLORER_FILES = "/docs/static"
 # They take a body but store nothing.
-READING_POSTS = ("/v1/predictions",)
+READING_POSTS = ("/v1/predictions", "/v1/observations")
 
 
 class Access:
