@@ -151,6 +151,13 @@ def test_turnbull_on_a_common_schedule_has_nearly_binomial_bounds():
     assert (curve.lower[-1], curve.upper[-1]) == pytest.approx((0.70690942, 0.90275191), abs=0.01)
 
 
+def test_turnbulls_bounds_are_called_approximate_only_if_intervals_overlap():
+    shared, overlapping = ([5, 9, 9, 12], [5, 9, 12, 12])
+    assert not turnbull(LifeSample.of([0, 5, 5, 9], time_upper=shared)).caveats
+    [caveat] = turnbull(LifeSample.of([0, 5, 5, 9], time_upper=overlapping)).caveats
+    assert caveat.code == "approximate_intervals"
+
+
 def test_the_chapters_class_table():
     table = class_table(CHAPTER, width=750)
     assert table.frequency == pytest.approx([0.04, 0.12, 0.28, 0.32, 0.14, 0.08, 0.02])

@@ -102,6 +102,8 @@ def turnbull(
         elif confidence is not None:
             resampled = _resampled(spans, steps, time.size, rows, seed, progress)
             lower, upper = _bounds(np.exp(-hazard[rows]), resampled, sample.units, confidence)
+            if (spans.end - spans.first > 1).any():
+                caveats.append(Caveat("approximate_intervals", _OVERLAPPING))
     if np.isinf(hazard[-1]) and sample.time.max() > time[-1]:
         caveats.append(Caveat("small_risk_set", _WIPED_OUT))
     hazard = hazard[rows]
@@ -194,6 +196,11 @@ _NO_FAILURE = Text(
 _UNSETTLED = Text(
     "The iteration stopped before it had settled: the last digits of the curve are uncertain.",
     "L’itération s’est arrêtée avant de converger : les derniers chiffres de la courbe sont incertains.",
+)
+_OVERLAPPING = Text(
+    "The intervals overlap, so the bounds are approximate and may be too narrow. A fitted model's are safer.",
+    "Les intervalles se chevauchent : les bornes sont approchées et peuvent être trop étroites. Celles d’un "
+    "modèle ajusté sont plus sûres.",
 )
 _TOO_MANY = Text(
     "There are too many distinct intervals to compute bounds. Round the inspection ages to get them.",
