@@ -10,7 +10,7 @@ _STEP = 1e-4
 _LENGTHS = np.array([2.0, 1.0, 0.4, 0.1, 0.02, 0.002])
 _LONGEST_MOVE = 1.5
 _MAX_STEPS, _PROFILE_STEPS = 200, 16
-_TOLERANCE = 1e-8
+_TOLERANCE = 1e-6
 # After this many steps, only the starts that may still win or rival go on.
 _TRIAL_STEPS, _MARGIN = 8, 4.0
 

@@ -168,12 +168,9 @@ class WeibullsEstimate(Estimate):
     def profile(self, confidence: float, progress: Progress) -> Uncertainty:
         root = normal_level(confidence) * math.sqrt(1 + _BARTLETT / max(self.fewest, 1.0))
         ages = region.landmarks(self.fit.model, self.sample.longest)
-        edge = np.vstack(
-            [
-                self.best,
-                region.edge(self.coarse, self._seeds(root, progress), root, ages, stage(progress, 0.3, 1)),
-            ]
-        )
+        seeds = self._seeds(root, progress)
+        found = region.edge(self.coarse, seeds, np.array([root]), ages, stage(progress, 0.3, 1))[1]
+        edge = np.vstack([self.best, found])
         lower, upper = self.landscape.ranges(edge)
         intervals = {
             name: Interval(low, high)

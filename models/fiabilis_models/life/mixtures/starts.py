@@ -58,7 +58,8 @@ def unlabelled_starts(landscape: Weibulls, single: Floats) -> Floats:
             single[0] - np.array([0.5, 1.2, 2.5]), ((1, 0.5), (3, 0.1))
         )
     ]
-    return np.concatenate([flat, _best_places(landscape, np.array(steep))])
+    last = [[*single, _LOG_SHAPES[-1], landscape.log_failures[-1] + beyond] for beyond in (0.01, 0.06)]
+    return np.concatenate([flat, last, _best_places(landscape, np.array(steep))])
 
 
 def labelled_starts(landscape: Weibulls, single: Floats) -> Floats:
@@ -87,7 +88,7 @@ def _places(logs: Floats) -> Floats:
 
 
 def _best_places(landscape: Weibulls, candidates: Floats) -> Floats:
-    """Of candidates by place and by variant, each place's best; first the places that top their neighbours."""
+    """The best variant at each of the best places; first those that top their neighbours."""
     candidates = np.clip(candidates, landscape.lower, landscape.upper)
     values = landscape.values(candidates.reshape(-1, candidates.shape[2])).reshape(candidates.shape[:2])
     best = values.max(axis=1)

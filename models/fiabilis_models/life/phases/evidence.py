@@ -1,7 +1,7 @@
 """Whether the data supports a phase, a second population or a second mode.
 
 One that is absent has no shape and no change point, so the gain in log-likelihood from adding it does not
-follow a chi-square law. These thresholds come from simulated exponential and Weibull samples
+follow a chi-square law. These thresholds come from simulated exponential samples
 (benchmarks/phase_thresholds.py).
 """
 
@@ -9,7 +9,6 @@ import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-import numpy as np
 from scipy.special import ndtri
 
 from fiabilis_models.checks import require_between
@@ -21,14 +20,14 @@ GainTest: TypeAlias = Literal[
 
 DEFAULT_LEVEL = 0.05
 TABLE_LEVEL = 0.1
-TABLE_FAILURES = (5, 10, 20, 50, 100, 300, 1000)
-# The gain that chance exceeds with probability TABLE_LEVEL, and the mean excess beyond it.
-_TABLE: dict[GainTest, tuple[tuple[float, ...], float]] = {
-    "wear_out": ((3, 3, 3, 3.5, 3.5, 4, 4), 1.1),
-    "mixture": ((5, 5, 5, 5, 5, 5, 5), 1.1),
-    "modes": ((3, 3, 3, 3, 3, 3, 3), 1.1),
-    "wear_out_beside_early": ((4, 4, 4, 4.5, 4.5, 5, 5), 1.1),
-    "early_beside_wear_out": ((4, 4, 4, 4.5, 4.5, 5, 5), 1.1),
+# The gain that chance exceeds with probability TABLE_LEVEL is a line in log log failures, as the largest of a
+# change point's gains is (Darling and Erdős, 1956). Its intercept and slope; then the mean excess beyond it.
+_TABLE: dict[GainTest, tuple[float, float, float]] = {
+    "wear_out": (4.0, 0.5, 1.45),
+    "wear_out_beside_early": (4.3, 0.8, 1.45),
+    "early_beside_wear_out": (4.3, 0.8, 1.45),
+    "mixture": (5.0, 0.0, 1.1),
+    "modes": (3.0, 0.0, 1.1),
 }
 
 
@@ -37,12 +36,8 @@ def gain_threshold(test: GainTest, failures: float, level: float = DEFAULT_LEVEL
     require_between(1e-6, 0.2, level=level)
     if test == "defective":  # One parameter, on its bound (Self and Liang, 1987).
         return float(ndtri(level)) ** 2 / 2
-    gains, excess = _TABLE[test]
-    size = math.log(max(failures, 1.0))
-    gain = float(np.interp(size, np.log(TABLE_FAILURES), gains))
-    # The largest of a change point's gains grows as log log n (Darling and Erdős, 1956).
-    gain += math.log(max(size / math.log(TABLE_FAILURES[-1]), 1.0))
-    return gain + excess * math.log(TABLE_LEVEL / level)
+    intercept, slope, excess = _TABLE[test]
+    return intercept + slope * math.log(math.log(max(failures, 6.0))) + excess * math.log(TABLE_LEVEL / level)
 
 
 @dataclass(frozen=True, slots=True)

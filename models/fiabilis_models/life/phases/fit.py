@@ -34,9 +34,11 @@ _SEARCH_GROUPS, _REGION_GROUPS = 1000, 150
 _FAILURES_PER_PARAMETER = 5
 # A phase that adds less log-likelihood than this has vanished.
 _NO_GAIN = 1e-4
-# The likelihood of a change point is rougher than a chi-square law allows for. This factor on the normal
-# score brings the onset's coverage to its level (benchmarks/phase_coverage.py).
-_WIDENING = 1.25
+_LAST_DIGITS = 1e-11
+# The likelihood is rougher than a chi-square law allows for, most of all in a phase's own parameters. These
+# factors on the normal score, for each parameter and then for predictions, bring the coverage to its level
+# (benchmarks/phase_coverage.py).
+_WIDENINGS = np.array([1.27, 1.27, 1.27, 1.05, 1.27, 1.27, 1.27, 1.05])
 _COLUMNS = [field.name for field in fields(Bathtub)]
 _PHASE_NAMES = {EARLY: "early", WEAR: "wear_out"}
 _FEATURES = {
@@ -73,7 +75,8 @@ class PhaseEstimate(Estimate):
         self.sides = (EARLY, WEAR) if family is Bathtub else (WEAR,)
         self.nested = self._nested_optima(progress)
         top = highest(self.nested.values()).value
-        self.best = next(peak for peak in self.nested.values() if peak.value > top - _NO_GAIN)
+        simplest = next(peak for peak in self.nested.values() if peak.value > top - _NO_GAIN)
+        self.best = highest([self.search.climb(simplest.point, _LAST_DIGITS), simplest])
         model = self._model(self.best)
         log_likelihood = sample.log_likelihood(model)
         if not math.isfinite(log_likelihood):
@@ -82,11 +85,11 @@ class PhaseEstimate(Estimate):
         self.fit = LifeFit(model, log_likelihood, self._standard_errors(), caveats=self._caveats(model))
 
     def profile(self, confidence: float, progress: Progress) -> Uncertainty:
-        root = _WIDENING * normal_level(confidence)
-        landscape, ages = self._landscape, region.landmarks(self.fit.model, self.sample.longest)
-        edge = region.edge(landscape, self._seeds(root**2 / 2), root, ages, progress)
-        models = [landscape.model(parameters) for parameters in edge]
-        return region.SearchedRegion(self.fit.model, models, intervals=self._intervals(edge, root**2 / 2))
+        roots = _WIDENINGS * normal_level(confidence)
+        drop, ages = roots.max() ** 2 / 2, region.landmarks(self.fit.model, self.sample.longest)
+        outer, inner = region.edge(self._landscape, self._seeds(drop), roots, ages, progress)
+        models = [self._landscape.model(parameters) for parameters in inner]
+        return region.SearchedRegion(self.fit.model, models, intervals=self._intervals(outer, inner, drop))
 
     def draw(self, count: int, rng: np.random.Generator, progress: Progress) -> Sequence[LifeDistribution]:
         drawn = region.draw(self._landscape, self._seeds(4.0), count, rng, progress)
@@ -201,10 +204,11 @@ class PhaseEstimate(Estimate):
             peaks += search.along(top.point, side, top.value - drop)
         return self._landscape.coordinates(np.array([peak.point for peak in peaks]))
 
-    def _intervals(self, edge: Floats, drop: float) -> dict[str, Interval]:
+    def _intervals(self, outer: Floats, inner: Floats, drop: float) -> dict[str, Interval]:
         """A phase that could be absent leaves its shape and change point open across the domain."""
-        edge = np.vstack([edge, self.surface.evaluate(self.best.point[None])[1]])
-        intervals = {"rate": Interval(float(edge[:, 3].min()), float(edge[:, 3].max()))}
+        estimate = self.surface.evaluate(self.best.point[None])[1]
+        edge, rates = np.vstack([outer, estimate]), np.append(inner[:, 3], estimate[0, 3])
+        intervals = {"rate": Interval(float(rates.min()), float(rates.max()))}
         for side in self.sides:
             if self.best.point[side] == 0:
                 continue

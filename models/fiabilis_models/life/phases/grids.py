@@ -3,9 +3,10 @@
 import numpy as np
 
 from fiabilis_models.arrays import Floats
+from fiabilis_models.life.phases.kernels import Rows
 
-_LULL_WIDTHS = np.array([1, 2, 3, 4, 5, 7, 10, 14, 20, 30])
-_LULLS = 10
+# How many lulls are tried, by their width in gaps between failures.
+_LULLS = ((1, 5), (2, 3), (3, 2), (5, 2), (8, 1), (13, 1), (21, 1))
 
 
 def inside_gaps(knots: Floats) -> Floats:
@@ -32,16 +33,17 @@ def summits(values: Floats) -> Floats:
     return np.where(values >= around, values, -np.inf)
 
 
-def lulls(ages: Floats) -> list[tuple[float, float]]:
+def lulls(rows: Rows) -> list[tuple[float, float]]:
     """The first and last age of the stretches that hold the fewest failures, for their neighbourhood."""
-    first, width = np.arange(ages.size - 1)[:, None], _LULL_WIDTHS
-    last = np.minimum(first + width, ages.size - 1)
-    before, after = np.maximum(first - 8 - width, 0), np.minimum(last + 8 + width, ages.size - 1)
-    expected = (ages[last] - ages[first]) / (ages[after] - ages[before]) * (after - before)
-    found = last - first - 1
-    # The log of a Poisson likelihood ratio.
-    surprise = np.where(
-        expected > found, expected - found + found * np.log(np.maximum(found, 1) / expected), 0
-    )
-    ranked = np.argsort(-surprise.max(axis=1), kind="stable")[:_LULLS]
-    return [(ages[start], ages[last[start, surprise[start].argmax()]]) for start in ranked]
+    knots = np.unique(np.maximum(rows.at, rows.until))
+    at_risk = -np.cumsum(rows.leaving)[:-1]
+    # Total time on test: on that scale a constant hazard spaces the failures evenly.
+    tested = np.append(0.0, np.cumsum(at_risk * np.diff(rows.ages)))[knots]
+    first, chosen = np.arange(knots.size - 1), []
+    for width, most in _LULLS:
+        last = np.minimum(first + width, knots.size - 1)
+        before, after = np.maximum(first - 8 - width, 0), np.minimum(last + 8 + width, knots.size - 1)
+        length = (tested[last] - tested[first]) / np.maximum(tested[after] - tested[before], 1e-300)
+        longest = summits((length * (after - before))[:, None])[:, 0]
+        chosen += [(start, last[start]) for start in np.argsort(-longest, kind="stable")[:most]]
+    return [(rows.ages[knots[start]], rows.ages[knots[end]]) for start, end in chosen]

@@ -62,21 +62,24 @@ def landmarks(life: LifeDistribution, last: float) -> Floats:
     return np.unique(ages[(ages > 0) & (ages < 1e6 * last)])
 
 
-def edge(landscape: Landscape, seeds: Floats, root: float, ages: Floats, progress: Progress) -> Floats:
-    """The parameters of the models that bound each parameter, and the hazard between the `ages`.
+def edge(
+    landscape: Landscape, seeds: Floats, roots: Floats, ages: Floats, progress: Progress
+) -> tuple[Floats, Floats]:
+    """The parameters of the models that bound each parameter, and of those that bound the predictions.
 
-    The region ends where sqrt(2 (maximum - log-likelihood)) reaches `root`. The first seed is the estimate.
+    A region ends where sqrt(2 (maximum - log-likelihood)) reaches a root: `roots` has one for each
+    parameter, then one for the predictions at the `ages`. The first seed is the estimate.
     """
     rng = np.random.default_rng(0)
     with np.errstate(all="ignore"):
-        swarm = _Swarm(landscape, seeds, root, ages)
+        swarm = _Swarm(landscape, seeds, roots, ages)
         cloud = _wander(landscape, swarm.spread(rng), 4 * seeds.shape[1], rng, stage(progress, 0, 0.2))
         swarm.consider(cloud)
         rounds = _ROUNDS * seeds.shape[1]
         for done in range(rounds):
             progress(0.2 + 0.8 * done / rounds)
             swarm.advance(np.concatenate([cloud, swarm.holders, swarm.climbers]), 1 - done / rounds, rng)
-    return np.unique(swarm.champions, axis=0)
+    return swarm.champions, np.unique(swarm.champions[swarm.roots <= roots[-1]], axis=0)
 
 
 def draw(
@@ -123,12 +126,13 @@ def _differences(cloud: Floats, count: int, shortest: float, rng: np.random.Gene
 class _Swarm:
     """Each climber maximises one signed quantity, less an augmented Lagrangian term for the region's edge."""
 
-    def __init__(self, landscape: Landscape, seeds: Floats, root: float, ages: Floats) -> None:
-        self.landscape, self.root, self.ages = landscape, root, ages
+    def __init__(self, landscape: Landscape, seeds: Floats, roots: Floats, ages: Floats) -> None:
+        self.landscape, self.ages = landscape, ages
         values, parameters = landscape.evaluate(seeds)
         self.top = values.max()
         centre = self._quantities(parameters[:1])[0]
         self.aims = np.flatnonzero(np.isfinite(centre))
+        self.roots = roots[np.minimum(self.aims % (centre.size // 2), roots.size - 1)]
         self.centre = self.records = centre[self.aims]
         self.champions = np.repeat(parameters[:1], self.aims.size, axis=0)
         self.climbers = self.holders = np.repeat(seeds[:1], self.aims.size, axis=0)
@@ -149,24 +153,26 @@ class _Swarm:
     def consider(self, points: Floats) -> None:
         """Every point is judged for every aim."""
         values, parameters = self.landscape.evaluate(points)
-        excess = np.sqrt(2 * np.maximum(self.top - values, 0.0)) - self.root
+        excess = np.sqrt(2 * np.maximum(self.top - values, 0.0))[:, None] - self.roots
         quantities = self._quantities(parameters)[:, self.aims]
-        quantities[~np.isfinite(quantities) | ~np.isfinite(excess)[:, None]] = -np.inf
-        allowed = np.where(excess[:, None] <= 0, quantities, -np.inf)
+        quantities[~np.isfinite(quantities) | ~np.isfinite(excess)] = -np.inf
+        allowed = np.where(excess <= 0, quantities, -np.inf)
         best, reached = allowed.argmax(axis=0), allowed.max(axis=0)
         beaten = (reached > self.records)[:, None]
         self.champions = np.where(beaten, parameters[best], self.champions)
         self.holders = np.where(beaten, points[best], self.holders)
         self.records = np.maximum(self.records, reached)
-        unit = np.maximum(self.records - self.centre, 1e-12) / self.root
+        unit = np.maximum(self.records - self.centre, 1e-12) / self.roots
         # A quantity that runs away just outside the region must not lure its climber there.
         gains = np.minimum((quantities - self.records) / unit, 0.5)
-        overshoot = np.maximum(excess[:, None], -self.prices / 4)
+        overshoot = np.maximum(excess, -self.prices / 4)
         scores = gains - self.prices * overshoot - 2 * overshoot**2
         chosen = np.nan_to_num(scores, nan=-np.inf).argmax(axis=0)
         lost = ~(scores.max(axis=0) > -0.5)[:, None]
         self.climbers = np.where(lost, self.holders, points[chosen])
-        self.prices = np.clip(self.prices + np.clip(excess[chosen] + 0.005, -0.2, 0.2), 0.0, 20.0)
+        self.prices = np.clip(
+            self.prices + np.clip(excess[chosen, range(chosen.size)] + 0.005, -0.2, 0.2), 0.0, 20.0
+        )
 
     def _quantities(self, parameters: Floats) -> Floats:
         cumulative = self.landscape.cumulative_hazards(parameters, self.ages)

@@ -156,7 +156,7 @@ class Search:
     def _try_lulls(self) -> None:
         """The early phase stops just before a lull in the failures, and wear-out takes over after it."""
         point, starts = self.constant.point.copy(), []
-        for (first, last), shape in product(lulls(self.surface.knots), self._shapes(EARLY, [0.7, 1.0])):
+        for (first, last), shape in product(lulls(self.surface.rows), self._shapes(EARLY, [0.7, 1.0])):
             point[SHAPE + EARLY] = shape
             point[CHANGE + EARLY] = np.clip(first, self.lower[CHANGE + EARLY], self.upper[CHANGE + EARLY])
             low, high = self.knots[WEAR].searchsorted([first, last])
