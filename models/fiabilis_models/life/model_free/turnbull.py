@@ -102,7 +102,7 @@ def turnbull(
         elif confidence is not None:
             resampled = _resampled(spans, steps, time.size, rows, seed, progress)
             lower, upper = _bounds(np.exp(-hazard[rows]), resampled, sample.units, confidence)
-            if (spans.end - spans.first > 1).any():
+            if _overlap(sample, time):
                 caveats.append(Caveat("approximate_intervals", _OVERLAPPING))
     if np.isinf(hazard[-1]) and sample.time.max() > time[-1]:
         caveats.append(Caveat("small_risk_set", _WIPED_OUT))
@@ -145,6 +145,13 @@ def _cells(sample: LifeSample) -> tuple[Floats, Floats, _Spans]:
     start = np.where(np.nextafter(start, np.inf) == stop, stop, start)
     merged = _Spans(entered, first, end, totals(row, sample.count), cells)
     return start[: cells + 1], stop[: cells + 1], merged
+
+
+def _overlap(sample: LifeSample, interval_ends: Floats) -> bool:
+    """Whether some failure could lie in more than one innermost interval."""
+    ages = sample.time[sample.bracketed], sample.time_upper[sample.bracketed]
+    first, end = np.searchsorted(interval_ends, ages, "right")
+    return bool((end - first > 1).any())
 
 
 def _minorant_move(steps: Floats, slope: Floats, bend: Floats) -> Floats:
