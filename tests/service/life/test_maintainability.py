@@ -73,6 +73,7 @@ def test_a_source_gives_its_repair_times_unless_told_otherwise(empty_client):
         {
             "asset": "P-1",
             "kind": "failure",
+            "work_order": f"WO-{month}",
             "started_at": f"2024-0{month}-01T08:00",
             "ended_at": f"2024-0{month}-01T{8 + 2 * month}:00",
             "repair_hours": month,
