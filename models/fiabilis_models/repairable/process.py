@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -71,10 +71,6 @@ class RepairableProcess(Model, ABC):
     @abstractmethod
     def law(self) -> Law: ...
 
-    @abstractmethod
-    def accelerated(self, hazard_ratio: float) -> Self:
-        """The same process with its intensity multiplied."""
-
     @property
     def is_poisson(self) -> bool:
         return self.law.is_poisson
@@ -121,9 +117,6 @@ class Hpp(RepairableProcess):
     def law(self) -> Law:
         return Law(1.0, 1 / self.rate, 1.0, 1.0, self.whole_age)
 
-    def accelerated(self, hazard_ratio: float) -> Self:
-        return replace(self, rate=self.rate * hazard_ratio)
-
 
 @dataclass(frozen=True)
 class _WeibullProcess(RepairableProcess):
@@ -137,10 +130,6 @@ class _WeibullProcess(RepairableProcess):
     def law(self) -> Law:
         q, q_preventive = self._effects()
         return Law(float(self.shape), float(self.scale), float(q), float(q_preventive), self.whole_age)
-
-    def accelerated(self, hazard_ratio: float) -> Self:
-        with np.errstate(over="ignore", divide="ignore"):
-            return replace(self, scale=float(self.scale * np.float64(hazard_ratio) ** (-1 / self.shape)))
 
     def _effects(self) -> tuple[float, float]:
         q = math.nan if self.fixed_q is None else self.fixed_q

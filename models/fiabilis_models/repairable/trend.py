@@ -68,11 +68,6 @@ def trend_tests(histories: Histories) -> TrendTests | None:
     )
 
 
-def laplace_test(histories: Histories) -> TrendTest | None:
-    tests = trend_tests(histories)
-    return tests.laplace if tests else None
-
-
 def established_trend(tests: TrendTests | None, significance: float = SIGNIFICANCE) -> TrendTest | None:
     """The weaker of Laplace and Lewis-Robinson, if both reject.
 

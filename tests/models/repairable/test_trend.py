@@ -10,7 +10,7 @@ from fiabilis_models.repairable.histories import Histories
 from fiabilis_models.repairable.mean_cumulative import mean_cumulative
 from fiabilis_models.repairable.process import Hpp, Kijima1, Kijima2, Nhpp, Renewal
 from fiabilis_models.repairable.simulate import simulate_histories
-from fiabilis_models.repairable.trend import laplace_test, trend_caveats, trend_tests
+from fiabilis_models.repairable.trend import trend_caveats, trend_tests
 
 
 def events(**assets):
@@ -43,7 +43,7 @@ def test_age_restarts_at_a_replacement():
 
 
 def test_two_failures_test_nothing():
-    assert laplace_test(Histories.of([1, 2, 3])) is None
+    assert trend_tests(Histories.of([1, 2, 3])) is None
 
 
 @pytest.mark.parametrize(

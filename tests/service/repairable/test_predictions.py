@@ -164,3 +164,9 @@ def test_a_repairable_fit_with_covariates_bounds_its_expected_failures(client):
     assert answer["virtual_age"] == 6000
     assert point["expected_failures"] == pytest.approx(point["cumulative_hazard"])
     assert point["intervals"]["expected_failures"]["upper"] > point["expected_failures"]
+
+
+def test_a_law_of_repair_times_has_intervals(client):
+    model, _ = stored(client, "maintainability", data=LIVES)
+    answer = predict(client, model)
+    assert answer["intervals"]["mean"]["lower"] < answer["mean"] < answer["intervals"]["mean"]["upper"]

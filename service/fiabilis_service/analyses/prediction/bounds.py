@@ -86,6 +86,7 @@ def _from_fit_with_factors(evidence: Evidence, question: Question) -> Answer | N
 
 BY_KIND: dict[str, Callable[[Evidence, Question], Answer | None]] = {
     "life-fit": _from_life_fit,
+    "maintainability": _from_life_fit,
     "repairable-fit": _from_repairable_fit,
     **dict.fromkeys(FACTOR_KINDS, _from_fit_with_factors),
 }
