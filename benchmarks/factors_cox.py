@@ -15,11 +15,11 @@ from fiabilis_models.factors.diagnostics import concordance
 from fiabilis_models.life.sample import LifeSample
 
 ROWS, COVARIATES, REPEATS = 100_000, 10, 3
-COXPH = """
-library(survival); d <- read.csv(commandArgs(TRUE)[1], header = FALSE); x <- as.matrix(d[-(1:3)])
-y <- if (any(d$V3 > 0)) Surv(d$V3, d$V1, d$V2) else Surv(d$V1, d$V2)
-time <- function() sum(system.time(fit <<- coxph(y ~ x, timefix = FALSE))[1:2])
-seconds <- time(); if (seconds < 3) seconds <- c(seconds, time(), time())
+COXPH = f"""
+library(survival)
+d <- matrix(readBin(commandArgs(TRUE)[1], "double", {ROWS * (COVARIATES + 3)}), {ROWS}); x <- d[, -(1:3)]
+y <- if (any(d[, 3] > 0)) Surv(d[, 3], d[, 1], d[, 2]) else Surv(d[, 1], d[, 2])
+seconds <- replicate({REPEATS}, sum(system.time(fit <<- coxph(y ~ x, timefix = FALSE))[1:2]))
 cat(format(c(min(seconds), coef(fit)), digits = 15))
 """
 
@@ -52,8 +52,8 @@ def coxph(*columns):
     if not shutil.which("Rscript"):
         return [np.nan] * (1 + COVARIATES)
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "lives.csv"
-        np.savetxt(path, np.vstack(columns).T, delimiter=",")
+        path = Path(folder) / "lives.bin"
+        np.vstack(columns).tofile(path)
         printed = subprocess.run(
             ["Rscript", "-e", COXPH.strip(), path], capture_output=True, text=True, check=True
         )

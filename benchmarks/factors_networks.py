@@ -69,7 +69,7 @@ def lives(seeds):
         print(f"| {title} | {sum(one.recommended == 'neural' for one in found)} | {gain:.1f} |", flush=True)
 
 
-def main(seeds=40):
+def main(seeds=20):
     rate_tables(seeds)
     lives(seeds)
 
