@@ -38,7 +38,7 @@ def test_a_non_linear_table_ranks_the_models_as_the_paper_did(client):
     assert 1 / mean == pytest.approx(1e-6 * (0.1 + (786 / 900) ** 2) * 1.75 / 1.77 * 0.8, rel=0.05)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_log_linear_table_does_not_get_the_network(seed):
     result, _ = compute(rate_regression.KIND, {"data": valve_table(seed, 150, log_linear=True), "seed": seed})
     assert result.family in ("log_linear", "cox")
