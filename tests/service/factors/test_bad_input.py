@@ -167,7 +167,7 @@ def awkward_request(seed):
     ][seed % 8]
 
 
-@pytest.mark.parametrize("first", (0, 80))
+@pytest.mark.parametrize("first", [0, 80])
 def test_awkward_data_gives_a_usable_model_or_a_refusal(first):
     answered = 0
     for seed in range(first, first + 80):
