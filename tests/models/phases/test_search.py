@@ -101,14 +101,14 @@ def test_the_domain_is_kept_to():
 
 def test_a_phase_that_adds_nothing_vanishes():
     # The gaps lengthen, and the last unit runs on far beyond them: the hazard only falls.
-    estimate = estimate_bertholon(LifeSample.of([1, 3, 10, 40, 200, 1500], [1, 1, 1, 1, 1, 0]))
+    estimate = estimate_bertholon(LifeSample.of([0, 3, 10, 40, 200, 1500], [1, 1, 1, 1, 1, 0]))
     assert estimate.fit.model.parameters() == {
-        "rate": pytest.approx(5 / 1754),
+        "rate": pytest.approx(5 / 1753),
         "shape": None,
         "scale": None,
         "onset": None,
     }
-    assert estimate.fit.standard_errors["rate"] == pytest.approx(5**0.5 / 1754, rel=1e-3)
+    assert estimate.fit.standard_errors["rate"] == pytest.approx(5**0.5 / 1753, rel=1e-3)
     assert codes(estimate) == {"few_failures", "at_boundary"}
 
 

@@ -227,7 +227,7 @@ class ModesLandscape(Weibulls):
 
     def _log_hazards(self, parts: Floats) -> Floats:
         label = self.table.label[self.exact]
-        logs = np.take_along_axis(parts, label[None, None] - 1, 0)[0]
+        logs: Floats = np.take_along_axis(parts, label[None, None] - 1, 0)[0]
         logs[:, label == 0] = _log_sum(parts[..., label == 0], 0)
         return logs
 

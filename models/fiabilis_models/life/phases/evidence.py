@@ -20,14 +20,15 @@ GainTest: TypeAlias = Literal[
 
 DEFAULT_LEVEL = 0.05
 TABLE_LEVEL = 0.1
+_FEWEST, _MOST = 6.0, 1000.0
 # The gain that chance exceeds with probability TABLE_LEVEL is a line in log log failures, as the largest of a
 # change point's gains is (Darling and Erdős, 1956). Its intercept and slope; then the mean excess beyond it.
 _TABLE: dict[GainTest, tuple[float, float, float]] = {
     "wear_out": (4.0, 0.5, 1.45),
-    "wear_out_beside_early": (4.3, 0.8, 1.45),
-    "early_beside_wear_out": (4.3, 0.8, 1.45),
-    "mixture": (5.0, 0.0, 1.1),
-    "modes": (3.0, 0.0, 1.1),
+    "wear_out_beside_early": (2.43, 3.5, 1.39),
+    "early_beside_wear_out": (0.5, 3.7, 1.21),
+    "mixture": (5.54, 0.15, 1.35),
+    "modes": (2.95, 0.0, 0.86),
 }
 
 
@@ -37,7 +38,9 @@ def gain_threshold(test: GainTest, failures: float, level: float = DEFAULT_LEVEL
     if test == "defective":  # One parameter, on its bound (Self and Liang, 1987).
         return float(ndtri(level)) ** 2 / 2
     intercept, slope, excess = _TABLE[test]
-    return intercept + slope * math.log(math.log(max(failures, 6.0))) + excess * math.log(TABLE_LEVEL / level)
+    gain = intercept + slope * math.log(math.log(min(max(failures, _FEWEST), _MOST)))
+    # Past the sizes simulated, allow for the fastest growth: the gain from the longest lull, as log failures.
+    return gain + math.log(max(failures / _MOST, 1.0)) + excess * math.log(TABLE_LEVEL / level)
 
 
 @dataclass(frozen=True, slots=True)

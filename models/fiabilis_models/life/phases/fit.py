@@ -139,7 +139,8 @@ class PhaseEstimate(Estimate):
     @cached_property
     def _on_limit(self) -> Flags:
         point, lower, upper = self.best.point, self.search.lower, self.search.upper
-        return (point <= lower) | (point >= upper)
+        limited: Flags = (point <= lower) | (point >= upper)
+        return limited
 
     def _standard_errors(self) -> dict[str, float | None]:
         """From the observed information. An onset that the likelihood is smooth in is not taken as known."""

@@ -22,7 +22,7 @@ def spread(values: Floats, most: int) -> Floats:
     even = np.linspace(0, 1, most)
     blend = min(1.0, 1.0 - most / values.size)
     ranks = (1 - blend) * even + blend * (1 - np.cos(np.pi * even)) / 2
-    return values[np.unique(np.round(ranks * (values.size - 1)).astype(np.int64))]
+    return values.take(np.unique(np.round(ranks * (values.size - 1)).astype(np.int64)))
 
 
 def summits(values: Floats) -> Floats:

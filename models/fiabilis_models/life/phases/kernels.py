@@ -29,7 +29,7 @@ class Rows(NamedTuple):
     leaving: Floats  # Units that leave observation at each age, less those that enter.
     at: Ints  # For each group of failures, the index of its age...
     until: Ints  # ...and of the end of its bracket, or -1.
-    count: Floats
+    weight: Floats  # Its failures.
     constant: Floats  # The constant phase's share in each group, per unit of amount.
     last: float  # The last age with any exposure.
 
@@ -75,8 +75,8 @@ def _amounts_value(rows: Rows, shares: Floats, point: Floats, slope: Floats, ben
     """The log-likelihood, with its gradient and negated Hessian in the amounts."""
     value, product = -(point[0] + point[1] + point[2]), 1.0
     g0 = g1 = g2 = h00 = h10 = h11 = h20 = h21 = h22 = 0.0
-    for j in range(rows.count.size):
-        a, b, c, count = shares[0, j], shares[1, j], rows.constant[j], rows.count[j]
+    for j in range(rows.weight.size):
+        a, b, c, count = shares[0, j], shares[1, j], rows.constant[j], rows.weight[j]
         total = point[0] * a + point[1] * b + point[2] * c
         if not total > 1e-150:
             return -math.inf
@@ -101,7 +101,7 @@ def _amounts_value(rows: Rows, shares: Floats, point: Floats, slope: Floats, ben
     slope[0], slope[1], slope[2] = g0 - 1, g1 - 1, g2 - 1
     bend[0, 0], bend[1, 1], bend[2, 2] = h00, h11, h22
     bend[1, 0], bend[2, 0], bend[2, 1] = bend[0, 1], bend[0, 2], bend[1, 2] = h10, h20, h21
-    return value + math.log(product)
+    return float(value + math.log(product))
 
 
 @kernel
@@ -174,7 +174,7 @@ def scan(rows: Rows, point: Floats, side: int, changes: Floats, shapes: Floats, 
     below the best so far.
     """
     logs, powers = np.empty(rows.ages.size), np.empty(rows.ages.size)
-    shares, bend, work = np.empty((2, rows.count.size)), np.empty((3, 3)), np.empty((4, 3))
+    shares, bend, work = np.empty((2, rows.weight.size)), np.empty((3, 3)), np.empty((4, 3))
     amounts, slope, down, up, step = np.empty(3), np.empty(3), np.empty(3), np.empty(3), np.empty(3)
     free, other, own = np.empty(3, np.int64), 1 - side, shares[side]
     fill_logs(rows, other, point[CHANGE + other], logs)
@@ -211,7 +211,7 @@ def scan(rows: Rows, point: Floats, side: int, changes: Floats, shapes: Floats, 
 def log_likelihoods(rows: Rows, points: Floats, values: Floats, exposures: Floats) -> None:
     """Each point's log-likelihood, and the exposure of its two phases."""
     logs, powers = np.empty(rows.ages.size), np.empty(rows.ages.size)
-    shares, slope, bend = np.zeros((2, rows.count.size)), np.empty(3), np.empty((3, 3))
+    shares, slope, bend = np.zeros((2, rows.weight.size)), np.empty(3), np.empty((3, 3))
     for p in range(values.size):
         for side in range(2):
             shape, change = points[p, SHAPE + side], points[p, CHANGE + side]
@@ -275,7 +275,7 @@ def _fill_derivatives(
 @kernel
 def curvature(rows: Rows, point: Floats, slope: Floats, bend: Floats) -> float:
     """The log-likelihood, with its gradient and negated Hessian in all seven coordinates."""
-    groups = rows.count.size
+    groups = rows.weight.size
     scratch, shares = np.empty((2, rows.ages.size)), np.zeros((2, groups))
     derivatives, sums, moves = np.zeros((2, groups, 5)), np.zeros((2, 5)), np.empty(COORDINATES)
     for side in range(2):
@@ -288,7 +288,7 @@ def curvature(rows: Rows, point: Floats, slope: Floats, bend: Floats) -> float:
         moves[CONSTANT] = rows.constant[j]
         total = point[0] * shares[0, j] + point[1] * shares[1, j] + point[2] * rows.constant[j]
         chance = -math.expm1(-total) if rows.until[j] >= 0 else total
-        first = rows.count[j] * (1 - chance if rows.until[j] >= 0 else 1.0) / chance
+        first = rows.weight[j] * (1 - chance if rows.until[j] >= 0 else 1.0) / chance
         for side in range(2):
             moves[side] = shares[side, j]
             moves[SHAPE + side] = point[side] * derivatives[side, j, 0]
