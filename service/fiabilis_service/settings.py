@@ -42,6 +42,10 @@ class Settings(BaseSettings):
     max_attempts: int = Field(5, ge=1)
     job_time_limit_seconds: float = Field(3600, gt=0)
     tick_seconds: float = Field(1, gt=0)
+    # How long fleet runs and the change feed are kept. A current or pinned model is never removed.
+    retention_days: float = Field(90, gt=0, le=36_500)
+    # Where webhooks may go: names or addresses, each with or without a port, separated by commas.
+    webhook_hosts: str = ""
 
     @model_validator(mode="after")
     def _check_urls(self) -> Self:

@@ -1,4 +1,4 @@
-"""Who may call the API. Decided before any body is read."""
+"""Who may call the API and open the pages. Decided before any body is read."""
 
 from urllib.parse import urlsplit
 
@@ -7,7 +7,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from fiabilis_models.text import Text
 from fiabilis_service.api.gate import Gate
-from fiabilis_service.errors import Forbidden
+from fiabilis_service.errors import Forbidden, TooLarge
 from fiabilis_service.settings import is_loopback
 from fiabilis_service.store.keys import ApiKey
 
@@ -15,6 +15,12 @@ PUBLIC_PATHS = ("/healthz", "/readyz", "/docs", "/openapi.json")
 EXPLORER_FILES = "/docs/static"
 # They take a body but store nothing.
 READING_POSTS = ("/v1/predictions", "/v1/observations")
+PAGES = "/web"
+PAGE_FILES = f"{PAGES}/static"
+PUBLIC_PAGES = (f"{PAGES}/sign-in", f"{PAGES}/sign-out")
+# Holds a key. It counts for pages only, so no site can drive the API through a browser that is signed in.
+SESSION_COOKIE = "fiabilis_session"
+MAX_PUBLIC_FORM_BYTES = 2**14
 
 
 class Access:
@@ -25,28 +31,40 @@ class Access:
         self._gate = gate
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and not _is_public(_path(scope)):
-            request = Request(scope)
-            request.state.api_key = await self._authorise(request)
+        if scope["type"] == "http":
+            request, path = Request(scope), path_of(scope)
+            if path in PUBLIC_PAGES:
+                _require_small_form(request)
+            elif not (path in PUBLIC_PATHS or path.startswith((f"{EXPLORER_FILES}/", f"{PAGE_FILES}/"))):
+                request.state.api_key = await self._authorise(request, path)
         await self._app(scope, receive, send)
 
-    async def _authorise(self, request: Request) -> ApiKey | None:
+    async def _authorise(self, request: Request, path: str) -> ApiKey | None:
         scheme, _, secret = request.headers.get("authorization", "").partition(" ")
-        key = await self._gate.admit(secret.strip() if scheme.lower() == "bearer" else "")
-        changes = request.method not in ("GET", "HEAD") and _path(request.scope) not in READING_POSTS
+        if scheme.lower() != "bearer":
+            secret = request.cookies.get(SESSION_COOKIE, "") if is_page(path) else ""
+        key = await self._gate.admit(secret.strip())
         if key is None:
             _require_local_caller(request)
-        elif key.read_only and changes:
+        elif key.read_only and request.method not in ("GET", "HEAD") and path not in READING_POSTS:
             raise Forbidden(_READ_ONLY)
         return key
 
 
-def _path(scope: Scope) -> str:
+def path_of(scope: Scope) -> str:
+    """Without the prefix under which a proxy serves Fiabilis."""
     return str(scope["path"]).removeprefix(scope.get("root_path", ""))
 
 
-def _is_public(path: str) -> bool:
-    return path in PUBLIC_PATHS or path.startswith(f"{EXPLORER_FILES}/")
+def is_page(path: str) -> bool:
+    return path == "/" or path.startswith(f"{PAGES}/")
+
+
+def _require_small_form(request: Request) -> None:
+    """Anyone can send it, so it must not be able to fill the memory or the disk."""
+    size = int(request.headers.get("content-length", 0))
+    if size > MAX_PUBLIC_FORM_BYTES or "transfer-encoding" in request.headers:
+        raise TooLarge(Text("This form is too large.", "Ce formulaire est trop volumineux."))
 
 
 def _require_local_caller(request: Request) -> None:

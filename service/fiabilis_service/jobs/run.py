@@ -3,11 +3,13 @@
 import logging
 
 from fiabilis_models.errors import Refusal
-from fiabilis_service.analyses.kind import Context
+from fiabilis_service.analyses.kind import Context, FanOut
 from fiabilis_service.analyses.remarks import Failure
 from fiabilis_service.jobs import outcomes
 from fiabilis_service.jobs.heartbeat import Abandoned, Heartbeat
 from fiabilis_service.jobs.runtime import Runtime
+from fiabilis_service.jobs.submit import publish
+from fiabilis_service.jobs.sweep import resume_parked
 from fiabilis_service.logs import tagged
 from fiabilis_service.store import analyses, leases
 from fiabilis_service.store.database import cause_of, is_outage
@@ -25,6 +27,7 @@ def run_job(runtime: Runtime, analysis_id: str) -> None:
                 lease = leases.claim(connection, analysis_id, runtime.settings.lease_seconds)
             if lease:
                 _see_through(runtime, lease)
+                resume_parked(runtime)  # It may have been the last part of another job.
         except Exception as error:
             if not is_outage(error):
                 raise
@@ -71,9 +74,22 @@ def _compute_and_finish(runtime: Runtime, lease: Lease) -> None:
         kind = runtime.kinds[job.kind]
         context = Context(runtime.database, job.id, heartbeat.progress)
         answer = kind.run(kind.request.model_validate(job.request), context)
+        if isinstance(answer, FanOut):
+            _fan_out(runtime, lease, answer)
+            return
         with runtime.database.write() as connection:
             if not leases.finish(connection, lease, outcomes.succeeded(connection, answer, context)):
                 raise Abandoned  # Rolls back the job's own writes.
+
+
+def _fan_out(runtime: Runtime, lease: Lease, answer: FanOut) -> None:
+    with runtime.database.write() as connection:
+        if not leases.park(connection, lease):
+            raise Abandoned
+        for part in answer.parts:
+            analyses.add(connection, part)
+    for queue in analyses.QUEUES:
+        publish(runtime, [part.id for part in answer.parts if part.queue == queue], queue)
 
 
 def _fail(runtime: Runtime, lease: Lease, failure: Failure) -> None:

@@ -12,7 +12,7 @@ from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
 from fiabilis_models.text import say
-from fiabilis_service.analyses.kind import Context, Kind
+from fiabilis_service.analyses.kind import Context, FanOut, Kind
 from fiabilis_service.errors import Conflict, TooManyRequests
 from fiabilis_service.jobs import outcomes
 from fiabilis_service.jobs.runtime import Runtime
@@ -46,6 +46,7 @@ def submit(
             require_room(connection, runtime.settings.max_queued_jobs)
     context = Context(runtime.database, new.id)
     answer = None if queued else kind.run(request, context)
+    assert not isinstance(answer, FanOut), "a kind that fans out must be slow"
     with runtime.database.write() as connection:
         if added := analyses.add(connection, new):
             lease = None if queued else leases.claim(connection, new.id, runtime.settings.lease_seconds)

@@ -19,6 +19,7 @@ PATIENCE_IF_BUSY = timedelta(minutes=5)
 
 def sweep(runtime: Runtime) -> None:
     recover_leases(runtime, now())
+    resume_parked(runtime)
     for queue in QUEUES:
         depth = runtime.broker.depth(queue)
         if depth is None:
@@ -27,6 +28,16 @@ def sweep(runtime: Runtime) -> None:
         with runtime.database.read() as connection:
             forgotten = leases.unannounced(connection, queue, since, MAX_REPUBLISHED)
         publish(runtime, forgotten, queue)
+
+
+def resume_parked(runtime: Runtime) -> None:
+    with runtime.database.read() as connection:
+        waiting = leases.parked(connection)
+    for analysis_id in waiting:
+        with runtime.database.write() as connection:
+            queue = leases.resume_parked(connection, analysis_id)
+        if queue:
+            publish(runtime, [analysis_id], queue)
 
 
 def recover_leases(runtime: Runtime, expired_by: datetime) -> None:

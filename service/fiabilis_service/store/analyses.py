@@ -102,6 +102,11 @@ def find_with_inputs(connection: Connection, analysis_id: str) -> StoredAnalysis
     return None if row is None else StoredAnalysis(**row._mapping)
 
 
+def parts_of(connection: Connection, analysis_id: str) -> list[Analysis]:
+    query = select(*_COLUMNS).where(analyses.c.parent_id == analysis_id).order_by(analyses.c.created_at)
+    return [Analysis(**row._mapping) for row in connection.execute(query)]
+
+
 def newest(
     connection: Connection, filters: Filters, limit: int, before: tuple[datetime, str] | None = None
 ) -> list[Analysis]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, and_, insert, or_, select, update
+from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, insert, or_, select, update
 
 from fiabilis_service.store.analyses import PENDING, Queue
 from fiabilis_service.store.analysis_tables import analyses, analysis_inputs, analysis_parameters
@@ -13,6 +13,8 @@ from fiabilis_service.store.columns import now
 from fiabilis_service.store.parameters import parameter_rows
 
 job = analyses.c
+# The lease of a job that waits for its parts: no worker holds it, so none can lose it.
+PARKED = datetime(2999, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -45,12 +47,35 @@ def claim(connection: Connection, analysis_id: str, seconds: float) -> Lease | N
 
 
 def renew(connection: Connection, lease: Lease, seconds: float, progress: float) -> bool:
-    return _change(connection, _held(lease), lease_until=_in(seconds), progress=progress)
+    rising = case((job.progress > progress, job.progress), else_=progress)
+    return _change(connection, _held(lease), lease_until=_in(seconds), progress=rising)
 
 
 def release(connection: Connection, lease: Lease) -> bool:
     """Give the job back to the queue; it does not count against the job."""
     return _change(connection, _held(lease), **_REQUEUED)
+
+
+def park(connection: Connection, lease: Lease) -> bool:
+    """The job stays running, with no worker, until `resume_parked` finds that its parts have ended."""
+    return _change(connection, _held(lease), lease_until=PARKED, attempt=job.attempt + 1)
+
+
+def parked(connection: Connection) -> list[str]:
+    return list(connection.scalars(select(job.id).where(job.status == "running", job.lease_until == PARKED)))
+
+
+def resume_parked(connection: Connection, analysis_id: str) -> Queue | None:
+    """Notes the progress of its parts. If they have all ended, queues it again and gives its queue."""
+    part = analyses.alias().c
+    own, pending = part.parent_id == analysis_id, part.status.in_(PENDING)
+    done = connection.scalar(select(func.avg(case((pending, part.progress), else_=1.0))).where(own))
+    waiting = and_(job.id == analysis_id, job.lease_until == PARKED)
+    _change(connection, waiting, progress=_PARTS_SHARE * float(done or 0))
+    ready = update(analyses).where(waiting, ~exists().where(own, pending))
+    queued = ready.values(status="queued", lease_until=None, published_at=None)
+    queue: Queue | None = connection.scalar(queued.returning(job.queue))
+    return queue
 
 
 def finish(connection: Connection, lease: Lease, outcome: Outcome) -> bool:
@@ -106,6 +131,7 @@ def mark_published(connection: Connection, analysis_ids: Sequence[str]) -> None:
     _change(connection, job.id.in_(unlocked.with_for_update(skip_locked=True)), published_at=now())
 
 
+_PARTS_SHARE = 0.95
 _REQUEUED = {"status": "queued", "lease_until": None, "published_at": None, "progress": 0.0}
 
 
