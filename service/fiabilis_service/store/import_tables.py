@@ -18,6 +18,7 @@ upload_chunks = Table(
     Column("upload_id", Text, ForeignKey("uploads.id", ondelete="CASCADE"), primary_key=True),
     Column("position", Integer, primary_key=True, autoincrement=False),
     Column("content", LargeBinary, nullable=False),
+    info={"heavy": True},
 )
 
 # No foreign key to `analyses`: an import can still be undone once its report is deleted.

@@ -7,7 +7,7 @@ import pytest
 from tests.support.exports import imported, post_file
 from tests.support.public_data import public_file
 
-MERGERS = ("same_time", "overlap", "follow_up", "no_usage_between")
+MERGERS = ("same_time", "same_date", "overlap", "follow_up", "no_usage_between")
 
 
 def export(name):

@@ -17,7 +17,8 @@ FIVE_TO_TWO = 13 * 3600 + 55 * 60
     [
         "2024-03-05", "2024/3/5", "20240305", "05/03/2024", "5.3.24", "05-03-2024", "5 mars 2024",
         "05-MAR-24", "mardi 5 mars 2024", "mar. 5 mars 2024", "le 5 mars 2024", "March 5th, 2024",
-        "Tue, 5 Mar 2024", "Mar 5 2024", "5th of March 2024", "2024-Mar-05", "05Mar2024", "5\u00a0mars\u00a02024",
+        "Tue, 5 Mar 2024", "Mar 5 2024", "5th of March 2024", "2024-Mar-05", "05Mar2024",
+        "5\u00a0mars\u00a02024",
     ],
 )  # fmt: skip
 def test_a_day(cell):
