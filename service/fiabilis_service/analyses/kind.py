@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.progress import Progress, silent
 from fiabilis_service.schema import Schema
+from fiabilis_service.store.analyses import NewAnalysis
 from fiabilis_service.store.database import Database
 
 Request = TypeVar("Request", bound=Schema)
@@ -42,6 +43,16 @@ class Commit(Generic[Result]):
 
 
 @dataclass(frozen=True)
+class FanOut:
+    """What a queued analysis returns to have parts computed first, by any workers.
+
+    It holds no worker meanwhile, and is run again once they have all ended, however they ended.
+    """
+
+    parts: Sequence[NewAnalysis]
+
+
+@dataclass(frozen=True)
 class Kind(Generic[Request, Result]):
     """One kind of analysis. Its route, storage, queueing and command-line use follow from this.
 
@@ -54,7 +65,7 @@ class Kind(Generic[Request, Result]):
     description: str
     request: type[Request]
     result: type[Result]
-    run: Callable[[Request, Context], Result | Commit[Result]]
+    run: Callable[[Request, Context], Result | Commit[Result] | FanOut]
     # Title -> request body. Shown in the explorer and posted by the tests: each must succeed on an
     # empty database.
     examples: Mapping[str, Mapping[str, Any]]

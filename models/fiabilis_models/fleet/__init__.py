@@ -1,0 +1,1 @@
+"""Pooling the thin histories of similar assets, and forecasting the failures of each."""
