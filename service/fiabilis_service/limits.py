@@ -9,5 +9,7 @@ MAX_POINTS = 10_000
 
 MAX_JSON_VALUES = 8_000_000
 # Lists, objects and fields together.
-MAX_JSON_STRUCTURES = 500_000
+MAX_JSON_STRUCTURES = 1_500_000
+# In one object. Each unknown field costs an error, with its message.
+MAX_JSON_FIELDS = 20_000
 MAX_JSON_DEPTH = 32

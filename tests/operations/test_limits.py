@@ -7,6 +7,7 @@ import pytest
 from fiabilis_service.api.body_limits import check_json
 from fiabilis_service.api.rate import RateLimit
 from fiabilis_service.errors import TooLarge, TooManyRequests
+from fiabilis_service.history.records import MAX_EVENTS_SENT
 from fiabilis_service.store import keys
 from tests.support.probe import PROBE
 from tests.support.service import Processes, open_client
@@ -26,6 +27,7 @@ OVERSIZE = {
     "values": (lambda: b"[" + b"1," * 30_000_000 + b"1]", 413, "values"),
     "strings": (lambda: b"[" + b'",",' * 15_000_000 + b"1]", 413, "values"),
     "lists": (lambda: b"[" + b"[]," * 7_000_000 + b"1]", 413, "lists"),
+    "fields": (lambda: json.dumps({f"f{i}": {"a": 1} for i in range(300_000)}).encode(), 413, "one object"),
     "nesting": (lambda: b"[" * 100_000 + b"]" * 100_000, 413, "nesting"),
     "rows": (lambda: weibull(time=[1] * 1_000_001), 422, "1000000"),
     "wrong rows": (lambda: weibull(time=["x"] * 1_000_000), 422, "data.time.0"),
@@ -54,6 +56,10 @@ def test_an_upload_past_its_limit_is_refused_even_without_a_stated_length(sqlite
         headers = {"Content-Type": "multipart/form-data; boundary=b"}
         problem = client.post("/v1/imports", content=iter([head, b"x" * 2000]), headers=headers).json()
     assert (problem["status"], problem["code"]) == (413, "too_large")
+
+
+def test_the_largest_batch_of_events_is_within_the_limits_on_json():
+    check_json(json.dumps({"events": [dict.fromkeys("abcdefghijklm", "08:00")] * MAX_EVENTS_SENT}).encode())
 
 
 def test_punctuation_inside_text_is_not_structure():

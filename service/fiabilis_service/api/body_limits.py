@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
@@ -10,7 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from fiabilis_models.text import Text, say
 from fiabilis_service.errors import TooLarge
-from fiabilis_service.limits import MAX_JSON_DEPTH, MAX_JSON_STRUCTURES, MAX_JSON_VALUES
+from fiabilis_service.limits import MAX_JSON_DEPTH, MAX_JSON_FIELDS, MAX_JSON_STRUCTURES, MAX_JSON_VALUES
 from fiabilis_service.settings import Settings
 
 # A body under this size is checked at once; a larger one in a thread, so that other requests go on.
@@ -51,8 +52,18 @@ def check_json(body: bytes) -> None:
     structure = bare.translate(None, b',"')
     _at_most(MAX_JSON_STRUCTURES, len(structure.translate(None, b"]}")), _STRUCTURES)
     if len(structure) > MAX_JSON_DEPTH:
-        depth = _NESTING[np.frombuffer(structure[: 2 * MAX_JSON_STRUCTURES], np.uint8)].cumsum().max()
-        _at_most(MAX_JSON_DEPTH, int(depth), _LEVELS)
+        _check_nesting(np.frombuffer(structure[: 2 * MAX_JSON_STRUCTURES], np.uint8))
+
+
+def _check_nesting(marks: NDArray[np.uint8]) -> None:
+    """`marks` are a document's brackets, braces and colons."""
+    depth = _NESTING[marks].cumsum(dtype=np.int32)
+    _at_most(MAX_JSON_DEPTH, int(depth.max()), _LEVELS)
+    if marks.size > MAX_JSON_FIELDS:
+        for level in range(1, int(depth.max()) + 1):
+            own = marks[depth == level]
+            fields = np.bincount(np.cumsum(own == ord("{"))[own == ord(":")], minlength=1)
+            _at_most(MAX_JSON_FIELDS, int(fields.max()), _FIELDS)
 
 
 def _counted(receive: Receive, limit: int) -> Receive:
@@ -108,4 +119,5 @@ def _past(limit: int, what: Text) -> TooLarge:
 
 _VALUES = Text("values", "valeurs")
 _STRUCTURES = Text("lists, objects and fields", "listes, objets et champs")
+_FIELDS = Text("fields in one object", "champs dans un même objet")
 _LEVELS = Text("levels of nesting", "niveaux d’imbrication")
