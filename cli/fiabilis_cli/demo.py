@@ -2,14 +2,10 @@
 
 import typer
 
-from fiabilis_cli.analyse import LOOK_SECONDS
-from fiabilis_cli.startup import DataDir, fail, open_runtime, read_settings
-from fiabilis_service.api.envelope import load
+from fiabilis_cli.local import open_runtime, see_to_end
+from fiabilis_cli.startup import DataDir, fail, read_settings
 from fiabilis_service.fleets.demo import FLEET, load_demo
 from fiabilis_service.fleets.forecasts import risk_page
-from fiabilis_service.jobs.run import run_job
-from fiabilis_service.jobs.sweep import resume_parked
-from fiabilis_service.store import analyses
 
 commands = typer.Typer()
 
@@ -18,20 +14,11 @@ commands = typer.Typer()
 def demo(data_dir: DataDir = None) -> None:
     """Load a simulated plant, refit it, and print the top of its risk list."""
     with open_runtime(read_settings(data_dir=data_dir)) as runtime:
-        refit = load_demo(runtime)
-        while (refit := load(runtime, refit.id)).status in analyses.PENDING:
-            with runtime.database.read() as connection:
-                parts = analyses.parts_of(connection, refit.id)
-            # Here, unless a worker claims them first.
-            for job in (*parts, refit):
-                run_job(runtime, job.id)
-            resume_parked(runtime)
-            runtime.stopping.wait(LOOK_SECONDS)
+        refit = see_to_end(runtime, load_demo(runtime))
         if refit.status != "succeeded":
             fail(refit.error["detail"] if refit.error else "The refit was cancelled.")
-        typer.echo(
-            f"Simulated plant. {refit.result['summary']}\n\n{'Asset':<22}{'Chance':>8}{'Failures':>10}  Renew by"
-        )
+        typer.echo(f"Simulated plant. {refit.result['summary']}\n")
+        typer.echo(f"{'Asset':<22}{'Chance':>8}{'Failures':>10}  Renew by")
         for item in risk_page(runtime, FLEET, limit=10).items:
             due = item.preventive_due_at.date() if item.preventive_due_at else "-"
             typer.echo(

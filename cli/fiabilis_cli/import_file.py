@@ -14,17 +14,15 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TimeElapsedColumn
 from rich.table import Table
 
-from fiabilis_cli.analyse import LOOK_SECONDS
-from fiabilis_cli.startup import DataDir, fail, open_runtime, read_settings
+from fiabilis_cli.local import LOOK_SECONDS, open_runtime, see_to_end
+from fiabilis_cli.startup import DataDir, fail, read_settings
 from fiabilis_models.errors import Refusal
 from fiabilis_models.text import Language, Text
 from fiabilis_service.api import imports
 from fiabilis_service.api.envelope import envelope_of, load
 from fiabilis_service.ingest.options import ImportOptions, parse_options
-from fiabilis_service.jobs.run import run_job
 from fiabilis_service.jobs.runtime import Runtime
-from fiabilis_service.store import leases
-from fiabilis_service.store.analyses import PENDING, Analysis
+from fiabilis_service.store.analyses import Analysis
 
 SHOWN_ROWS = 15
 
@@ -110,21 +108,10 @@ def _options(document: str | None, flags: dict[str, Any]) -> ImportOptions:
 
 
 def _run(runtime: Runtime, path: Path, options: ImportOptions, dry_run: bool) -> Analysis:
-    """In this process, unless a worker claims it first."""
     with path.open("rb") as file:
         analysis = imports.submit_file(runtime, file, path.name, options, dry_run)
-    try:
-        with _progress_bar(runtime, analysis.id):
-            while analysis.status in PENDING:
-                run_job(runtime, analysis.id)
-                if (analysis := load(runtime, analysis.id)).status in PENDING:
-                    runtime.stopping.wait(LOOK_SECONDS)
-    except KeyboardInterrupt:
-        # Or the next worker to start would take it up again.
-        with runtime.database.write() as connection:
-            leases.cancel(connection, analysis.id)
-        raise
-    return analysis
+    with _progress_bar(runtime, analysis.id):
+        return see_to_end(runtime, analysis)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import typer
 from rich.console import Console
 from rich.table import Table
 
-from fiabilis_cli.startup import DataDir, fail, open_runtime, read_settings
+from fiabilis_cli.startup import DataDir, fail, open_storage, read_settings
 from fiabilis_service.jobs.runtime import Runtime
 from fiabilis_service.store import keys
 
@@ -21,7 +21,7 @@ def create(
     data_dir: DataDir = None,
 ) -> None:
     """Print a new key. From the first key on, every request needs one."""
-    with open_runtime(read_settings(data_dir=data_dir)) as runtime, runtime.database.write() as connection:
+    with open_storage(read_settings(data_dir=data_dir)) as runtime, runtime.database.write() as connection:
         key, secret = keys.create(connection, name, read_only)
     _let_servers_notice(runtime)
     typer.echo(f"Created key {key.id}. Keep it now: it is not stored and cannot be shown again.", err=True)
@@ -32,7 +32,7 @@ def create(
 def list_keys(data_dir: DataDir = None) -> None:
     """Show every key's id, name and access."""
     table = Table("Id", "Name", "Access", "Created", "Revoked", box=None)
-    with open_runtime(read_settings(data_dir=data_dir)) as runtime, runtime.database.read() as connection:
+    with open_storage(read_settings(data_dir=data_dir)) as runtime, runtime.database.read() as connection:
         for key in keys.all_keys(connection):
             access = "read-only" if key.read_only else "read-write"
             revoked = f"{key.revoked_at:%Y-%m-%d}" if key.revoked_at else ""
@@ -46,7 +46,7 @@ def revoke(
     data_dir: DataDir = None,
 ) -> None:
     """Refuse a key from now on."""
-    with open_runtime(read_settings(data_dir=data_dir)) as runtime, runtime.database.write() as connection:
+    with open_storage(read_settings(data_dir=data_dir)) as runtime, runtime.database.write() as connection:
         if not keys.revoke(connection, key_id):
             fail("No key has this id. 'fiabilis keys list' shows them.")
     _let_servers_notice(runtime)

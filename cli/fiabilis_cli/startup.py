@@ -1,6 +1,7 @@
 """What every command does first: read the settings and open the database."""
 
-from collections.abc import Iterator
+import signal
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
@@ -10,8 +11,8 @@ from pydantic import ValidationError
 from sqlalchemy.exc import ArgumentError, DatabaseError
 
 from fiabilis_models.errors import Refusal
+from fiabilis_service.analyses.kind import Kind
 from fiabilis_service.jobs.runtime import Runtime
-from fiabilis_service.registry import KINDS
 from fiabilis_service.settings import Settings
 from fiabilis_service.store.migrate import NewerDatabase, migrate
 from fiabilis_service.validation import invalid_field
@@ -35,10 +36,10 @@ def read_settings(**options: Any) -> Settings:
 
 
 @contextmanager
-def open_runtime(settings: Settings) -> Iterator[Runtime]:
+def open_storage(settings: Settings, kinds: Iterable[Kind[Any, Any]] = ()) -> Iterator[Runtime]:
     """On a migrated database. A refusal or a database failure ends the command with its cause."""
     try:
-        runtime = Runtime(settings, KINDS)
+        runtime = Runtime(settings, kinds)
     except (ArgumentError, ValueError):
         fail("FIABILIS_DATABASE_URL is malformed. Write it as postgresql://USER:PASSWORD@HOST:PORT/NAME.")
     try:
@@ -50,3 +51,8 @@ def open_runtime(settings: Settings) -> Iterator[Runtime]:
         fail(str(error))
     finally:
         runtime.close()
+
+
+def stop_on_signals(runtime: Runtime) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: runtime.stopping.set())

@@ -11,9 +11,9 @@ from sqlalchemy.exc import DatabaseError
 
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.text import Text, say
-from fiabilis_service.store.columns import metadata
 from fiabilis_service.store.database import Database
 from fiabilis_service.store.migrate import migrate
+from fiabilis_service.store.tables import TABLES
 
 # A row can hold a request or a piece of an upload of several megabytes.
 ROWS_AT_ONCE, HEAVY_ROWS_AT_ONCE = 5000, 20
@@ -72,11 +72,9 @@ def _require_backup(copy: Database, file: Path) -> None:
 
 def _copy_all(source: Database, target: Database) -> dict[str, int]:
     with source.snapshot() as reading, target.write() as writing:
-        if any(
-            writing.execute(select(1).select_from(table).limit(1)).first() for table in metadata.sorted_tables
-        ):
+        if any(writing.execute(select(1).select_from(table).limit(1)).first() for table in TABLES):
             raise InvalidInput(_NOT_EMPTY)
-        return {table.name: _copy_table(table, reading, writing) for table in metadata.sorted_tables}
+        return {table.name: _copy_table(table, reading, writing) for table in TABLES}
 
 
 def _copy_table(table: Table, reading: Connection, writing: Connection) -> int:

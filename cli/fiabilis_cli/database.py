@@ -1,14 +1,34 @@
-"""`fiabilis backup` and `fiabilis restore`."""
+"""The commands that look after the database."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from fiabilis_cli.startup import DataDir, fail, open_runtime, read_settings
+from fiabilis_cli.startup import DataDir, fail, open_storage, read_settings
+from fiabilis_service.jobs.runtime import Runtime
 from fiabilis_service.store import backup as backups
 
 commands = typer.Typer()
+
+
+@commands.command()
+def migrate(data_dir: DataDir = None) -> None:
+    """Bring the database to this release's schema. Every other command does so too."""
+    with open_storage(read_settings(data_dir=data_dir)):
+        typer.echo("The database is up to date.")
+
+
+@commands.command()
+def check(data_dir: DataDir = None) -> None:
+    """Exit with 0 if the database and the broker answer."""
+    with closing(Runtime(read_settings(data_dir=data_dir), ())) as runtime:
+        if not runtime.database.answers():
+            fail("The database does not answer, or has not been migrated.")
+        if not runtime.broker.answers():
+            fail("The broker does not answer.")
+    typer.echo("The database and the broker answer.")
 
 
 @commands.command()
@@ -19,7 +39,7 @@ def backup(
     settings = read_settings(data_dir=data_dir)
     if not (settings.database_url or settings.sqlite_file.exists()):
         fail(f"There is no database at {settings.sqlite_file}. Give --data-dir or FIABILIS_DATABASE_URL.")
-    with open_runtime(settings) as runtime:
+    with open_storage(settings) as runtime:
         rows = backups.back_up(runtime.database, file)
     typer.echo(f"Saved {sum(rows.values())} rows to {file}.")
 
@@ -30,6 +50,6 @@ def restore(
     data_dir: DataDir = None,
 ) -> None:
     """Load a backup into an empty database, SQLite or PostgreSQL."""
-    with open_runtime(read_settings(data_dir=data_dir)) as runtime:
+    with open_storage(read_settings(data_dir=data_dir)) as runtime:
         rows = backups.restore(file, runtime.database)
     typer.echo(f"Restored {sum(rows.values())} rows from {file}.")
