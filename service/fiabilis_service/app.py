@@ -19,6 +19,7 @@ from fiabilis_service.api.submissions import submission_router
 from fiabilis_service.api.tracing import Tracing
 from fiabilis_service.jobs.runtime import Runtime
 from fiabilis_service.settings import VERSION
+from fiabilis_service.web.site import Pages, mount_pages
 
 DESCRIPTION = """
 Turns equipment histories into reliability models and maintenance decisions.
@@ -49,9 +50,11 @@ def create_app(runtime: Runtime) -> FastAPI:
     for router in (submission_router(runtime.kinds.values()), *routers):
         app.include_router(router, dependencies=[bearer], responses=PROBLEM_RESPONSES)
     app.include_router(health.router)
+    mount_pages(app)
     # The last one added sees a request first.
     app.add_middleware(BodyLimits, settings=runtime.settings)
     app.add_middleware(Access, gate=app.state.gate)
+    app.add_middleware(Pages)
     app.add_middleware(Tracing, durations=app.state.metrics.request_seconds)
     answer_with_problems(app)
     _describe_problems(app)

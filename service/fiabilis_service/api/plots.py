@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Path, Request, Response
 
 from fiabilis_models.text import Language, Text, say
+from fiabilis_service.analyses.prediction.evidence import Recent
 from fiabilis_service.api.dependencies import AnalysisId, CallerLanguage, CurrentRuntime
 from fiabilis_service.api.envelope import load_with_inputs, schema_response
 from fiabilis_service.errors import Conflict, NotFound
@@ -25,6 +26,8 @@ _IMAGE_HEADERS = {
     # An SVG opened by itself is a document: it may style itself, and do nothing else.
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
 }
+# A stored analysis never changes, and the band of a searched family takes seconds to compute.
+_FIGURES = Recent(64)
 
 
 class PlotLinks(Schema):
@@ -76,7 +79,7 @@ def read_plot(
     language: CallerLanguage,
 ) -> Response:
     """Titles, numbers and dates follow `Accept-Language`."""
-    return figure_response(_figure(runtime, analysis_id, name), extension, language)
+    return figure_response(figure_of(runtime, analysis_id, name), extension, language)
 
 
 def plots_of(analysis: StoredAnalysis) -> list[Plot]:
@@ -91,7 +94,7 @@ def figure_response(figure: Figure, extension: FigureFormat, language: Language)
     return Response(render(figure, extension, language), 200, _IMAGE_HEADERS, _MEDIA_TYPES[extension])
 
 
-def _figure(runtime: Runtime, analysis_id: str, name: str) -> Figure:
+def figure_of(runtime: Runtime, analysis_id: str, name: str) -> Figure:
     analysis = load_with_inputs(runtime, analysis_id)
     if analysis.status != "succeeded":
         reason = say(
@@ -109,4 +112,4 @@ def _figure(runtime: Runtime, analysis_id: str, name: str) -> Figure:
             known=", ".join(plots) or Text("none", "aucun"),
         )
         raise NotFound(reason, "name")
-    return plots[name].build(analysis)
+    return _FIGURES.get((analysis.id, name), lambda: plots[name].build(analysis))
