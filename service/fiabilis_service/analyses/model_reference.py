@@ -1,4 +1,4 @@
-"""The `model` of a request: given in full, or the result of a stored analysis."""
+"""The `model` of a request: given in full, the result of a stored analysis, or an asset's current one."""
 
 from dataclasses import dataclass, fields
 from functools import cache
@@ -15,7 +15,9 @@ from fiabilis_models.fits import Model
 from fiabilis_models.life.catalogue import DISTRIBUTIONS
 from fiabilis_models.life.distribution import LifeDistribution
 from fiabilis_models.repairable.catalogue import PROCESSES
+from fiabilis_models.repairable.process import Hpp, Renewal
 from fiabilis_models.text import Text, say
+from fiabilis_service.analyses.asset_model import AssetModel, find_current, outdated
 from fiabilis_service.analyses.fit_result import ModelSpec
 from fiabilis_service.analyses.kind import Context
 from fiabilis_service.limits import MAX_COVARIATES
@@ -38,10 +40,13 @@ class Resolved:
     fit: Analysis | None
     """The stored analysis that it comes from."""
     conditions: Conditions | None
+    asset: AssetModel | None = None
 
     def life(self) -> LifeDistribution:
         if isinstance(self.model, LifeDistribution):
             return self.model
+        if self.asset and isinstance(self.model, Hpp | Renewal):
+            return self.model.first_life()
         reason = say(
             "This needs a life distribution, and {family} is not one. Give a model from a life fit.",
             "Il faut ici une loi de durée de vie, et {family} n’en est pas une. "
@@ -52,41 +57,52 @@ class Resolved:
 
 
 class ModelReference(Reference):
-    """Either `family` with `parameters`, or `analysis_id`."""
+    """Either `family` with `parameters`, or `analysis_id`, or `asset`."""
 
     family: Annotated[Name, Field(json_schema_extra={"enum": list(FAMILIES)})] | None = None
     parameters: dict[str, JsonValue] | None = None
     analysis_id: Name | None = None
     """A stored analysis whose result has a model."""
+    asset: Name | None = None
+    """An asset whose fleet has been refitted: its current model, in the state that it was then in."""
+    component: Name | None = None
+    """With `asset`. By default, the asset as a whole."""
     covariates: CovariateValues | None = None
     """The operating conditions, for a model with covariates."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        given = (self.family is not None, self.parameters is not None, self.analysis_id is not None)
-        if given not in ((True, True, False), (False, False, True)):
+        given = {name for name, value in self if value is not None} - {"covariates"}
+        if given not in ({"family", "parameters"}, {"analysis_id"}, {"asset"}, {"asset", "component"}):
             raise InvalidInput(_ONE_FORM)
-        if self.analysis_id is None:
+        if self.family is not None:
             build_model(self._given())
         return self
 
     def stored_rows(self, connection: Connection) -> int:
         if self.analysis_id is not None:
             _stored_fit(connection, self.analysis_id)
+        elif self.asset is not None:
+            find_current(connection, self.asset, self.component)
         return 0
 
     def resolve(self, context: Context, conditions: Conditions | None = None) -> Resolved:
         """The doubts about a stored fit become warnings of whatever is drawn from it."""
-        if self.analysis_id is None:
-            fit, spec = None, self._given()
-        else:
+        fit, asset, spec = None, None, self._given()
+        if self.asset is not None:
+            with context.database.read() as connection:
+                asset = AssetModel.of(find_current(connection, self.asset, self.component))
+                context.warn([*asset.caveats, *outdated(connection, asset)])
+            spec = ModelSpec.of(asset.basis.process)
+            context.models.append(spec)
+        elif self.analysis_id is not None:
             with context.database.read() as connection:
                 fit = _stored_fit(connection, self.analysis_id)
             spec = ModelSpec(**fit.result["model"])
             context.models.append(spec)
             context.warn(stored_caveats(fit))
         conditions = {**(self.covariates or {}), **(conditions or {})}
-        return Resolved(_under(conditions, build_model(spec), context), fit, conditions or None)
+        return Resolved(_under(conditions, build_model(spec), context), fit, conditions or None, asset)
 
     def _given(self) -> ModelSpec:
         return ModelSpec.model_construct(family=self.family or "", parameters=self.parameters or {})
@@ -155,6 +171,6 @@ def _unknown(name: str, known: list[str]) -> Text:
 
 
 _ONE_FORM = Text(
-    "Give a model either as family and parameters, or as analysis_id.",
-    "Donnez un modèle soit par family et parameters, soit par analysis_id.",
+    "Give a model as family and parameters, as analysis_id, or as asset with or without component.",
+    "Donnez un modèle par family et parameters, par analysis_id, ou par asset avec ou sans component.",
 )

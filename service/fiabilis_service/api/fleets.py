@@ -116,7 +116,7 @@ async def refit_fleet(
 async def backtest_fleet(
     fleet_id: FleetId, request: Request, runtime: CurrentRuntime, language: CallerLanguage, wait: Wait = 0
 ) -> Response:
-    """Refits at past dates from what was known then, and scores the forecasts beside those of a plain MTBF."""
+    """Refits at past dates from what was known then, and scores the forecasts beside the MTBF's."""
     analysis = await run_in_threadpool(manage.start, runtime, fleet_id, "backtest")
     return await submitted(request, runtime, analysis, wait, language)
 

@@ -39,7 +39,8 @@ async def create_prediction(
 ) -> Response:
     """Reliability, hazard and lives of a part from any age; failures to come on a repairable asset.
 
-    From a stored fit (`model: {analysis_id}`) each figure comes with its interval. Nothing is stored.
+    From a stored fit (`model: {analysis_id}`) or an asset's current model (`model: {asset}`) each figure
+    comes with its interval. Nothing is stored.
     """
     return await run_in_threadpool(
         lambda: schema_response(predict(body, Context(runtime.database)), language)

@@ -183,11 +183,11 @@ def _result(request: FleetRunRequest, assets: int, trials: dict[float, list[Tria
         for at, name in enumerate(FORECASTERS)
     }
     summary = say(
-        "Over {forecasts} past forecasts, the model did {own} each asset's own MTBF and {group} the group's MTBF. "
-        "Its {confidence} intervals held the true number of failures {coverage} of the time.",
-        "Sur {forecasts} prévisions passées, le modèle a fait {own} la MTBF propre à chaque équipement et {group} "
-        "la MTBF du groupe. Ses intervalles à {confidence} contenaient le vrai nombre de défaillances dans "
-        "{coverage} des cas.",
+        "Over {forecasts} past forecasts, the model did {own} each asset's own MTBF and {group} the group's "
+        "MTBF. Its {confidence} intervals held the true number of failures {coverage} of the time.",
+        "Sur {forecasts} prévisions passées, le modèle a fait {own} la MTBF propre à chaque équipement et "
+        "{group} la MTBF du groupe. Ses intervalles à {confidence} contenaient le vrai nombre de "
+        "défaillances dans {coverage} des cas.",
         forecasts=int(forecasts.sum()),
         own=_verdict(by_name["own_mtbf"].advantage),
         group=_verdict(by_name["group_mtbf"].advantage),

@@ -42,7 +42,7 @@ BAD_ACTOR = 4.0
 
 
 def load_demo(runtime: Runtime) -> Analysis:
-    """Stores the plant, with records up to this morning, and starts its refit. Again, it only moves the dates."""
+    """Stores the plant, with records up to this morning, and starts its refit."""
     today = now().replace(hour=0, minute=0, second=0, microsecond=0)
     origin, random = today - timedelta(days=DAYS), Random(1)
     common = {"site": SITE, "in_service_at": origin, "records_from": origin, "records_until": today}

@@ -32,7 +32,7 @@ class AssetForecast(Schema):
     refit_id: str
     group: str
     status: Literal["refitted", "unchanged", "pinned", "failed"]
-    """`unchanged`: no event of its group changed, so the law was kept. `failed`: these are its last figures."""
+    """`unchanged`: nothing changed in its group, so the law was kept. `failed`: these are older figures."""
     pinned: bool
     summary: Words
     model: ModelSpec | None
@@ -153,7 +153,8 @@ def _words(model: AssetModel) -> list[Text]:
         "In the {days} days from {date}, its chance of failing is {chance}; {mean} failure(s) are expected. "
         "Its own history makes {share} of this answer, and its group the rest.",
         "Dans les {days} jours suivant le {date}, sa probabilité de défaillance est de {chance} ; {mean} "
-        "défaillance(s) sont attendues. Son propre historique fait {share} de cette réponse, son groupe le reste.",
+        "défaillance(s) sont attendues. Son propre historique fait {share} de cette réponse, son groupe le "
+        "reste.",
         days=stored.horizon_days,
         date=stored.as_of.date(),
         chance=Percent(round(min(stored.failure_probability, 0.999), 3)),

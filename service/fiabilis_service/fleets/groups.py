@@ -82,5 +82,6 @@ def inputs_digest(connection: Connection, recipe: FleetRecipe, ids: Sequence[str
 
 _EMPTY = Text(
     "No stored asset meets this fleet's selection. Import a history, or change its source.",
-    "Aucun équipement enregistré ne répond à la sélection de ce parc. Importez un historique ou modifiez source.",
+    "Aucun équipement enregistré ne répond à la sélection de ce parc. Importez un historique ou modifiez "
+    "source.",
 )

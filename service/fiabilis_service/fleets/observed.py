@@ -4,7 +4,7 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Observed:
     record: Record
     as_of: float
     notes: Counter[Note]
-    tally: Tally = Tally()
+    tally: Tally = field(default_factory=Tally)
 
 
 def observe(history: AssetHistory, rules: HistoryRules) -> tuple[Observed, Timeline | None]:

@@ -49,7 +49,7 @@ class FleetRecipe(Schema):
     group_by: Annotated[list[Name], Field(max_length=5)] = ["type"]
     """Assets that agree on these are pooled: `type`, `site`, `parent`, `id` or covariates. Empty: all."""
     family: Literal["auto", "hpp", "nhpp", "renewal", "kijima1", "kijima2"] = "auto"
-    """`auto` keeps a constant rate unless ageing is clear. `renewal` is a Weibull life, new after any work."""
+    """`auto` keeps a constant rate unless ageing is clear. `renewal` is a Weibull life."""
     covariates: Annotated[list[Name], Field(max_length=10)] = []
     """Those that multiply the rate within a group."""
     horizon_days: Annotated[float, Field(ge=1, le=3660)] = 30

@@ -147,7 +147,8 @@ def failure_in(stored: StoredModel) -> Failure:
 
 
 _TOO_MANY = Text(
-    "An asset of its group would fail hundreds of times within the horizon. Shorten it, or use the family hpp.",
-    "Un équipement de son groupe défaillirait des centaines de fois sur l’horizon. Raccourcissez-le, ou prenez "
-    "la famille hpp.",
+    "An asset of its group would fail hundreds of times within the horizon. Shorten it, or use the family "
+    "hpp.",
+    "Un équipement de son groupe défaillirait des centaines de fois sur l’horizon. Raccourcissez-le, ou "
+    "prenez la famille hpp.",
 )

@@ -52,12 +52,13 @@ def refit_result(
     context.warn([*old_records(totals.as_of), *_doubts(groups, totals.failed), *_merged(results).caveats()])
     planned = sum(result.planned for result in results)
     summary = say(
-        "In the {days} days from {date}, {mean} failure(s) are expected on {assets} asset(s): {lower} to {upper}, "
-        "with a probability of at least {confidence}. {flagged} asset(s) are clearly worse than their peers, and "
-        "{planned} preventive renewal(s) are due.",
-        "Dans les {days} jours suivant le {date}, {mean} défaillance(s) sont attendues sur {assets} équipement(s) : "
-        "de {lower} à {upper}, avec une probabilité d’au moins {confidence}. {flagged} équipement(s) sont nettement "
-        "moins fiables que leurs pairs, et {planned} remplacement(s) préventif(s) sont à prévoir.",
+        "In the {days} days from {date}, {mean} failure(s) are expected on {assets} asset(s): {lower} to "
+        "{upper}, with a probability of at least {confidence}. {flagged} asset(s) are clearly worse than "
+        "their peers, and {planned} preventive renewal(s) are due.",
+        "Dans les {days} jours suivant le {date}, {mean} défaillance(s) sont attendues sur {assets} "
+        "équipement(s) : de {lower} à {upper}, avec une probabilité d’au moins {confidence}. {flagged} "
+        "équipement(s) sont nettement moins fiables que leurs pairs, et {planned} remplacement(s) "
+        "préventif(s) sont à prévoir.",
         **dict(bounds),
         days=float(recipe.horizon_days),
         date=totals.as_of.date(),
@@ -158,13 +159,14 @@ _DRIFTING = Text(
     "Les taux évoluent dans le temps : les périodes récentes pèsent davantage.",
 )
 _FAILED = Text(
-    "{count} asset(s) could not be refitted. They keep their last forecast, if any, and are left out of the totals.",
+    "{count} asset(s) could not be refitted. They keep their last forecast, if any, and are left out of the "
+    "totals.",
     "{count} équipement(s) n’ont pu être réajustés. Ils gardent leur dernière prévision, s’il y en a une, et "
     "sont exclus des totaux.",
 )
 _THIN = Text(
-    f"{{count}} asset(s) are in groups with fewer than {FEW_FAILURES} failures. Decide on the intervals, or pool "
-    "more widely with group_by.",
-    f"{{count}} équipement(s) sont dans des groupes de moins de {FEW_FAILURES} défaillances. Décidez d’après les "
-    "intervalles, ou regroupez plus largement avec group_by.",
+    f"{{count}} asset(s) are in groups with fewer than {FEW_FAILURES} failures. Decide on the intervals, or "
+    f"pool more widely with group_by.",
+    f"{{count}} équipement(s) sont dans des groupes de moins de {FEW_FAILURES} défaillances. Décidez d’après "
+    f"les intervalles, ou regroupez plus largement avec group_by.",
 )

@@ -102,8 +102,10 @@ def allowed_url(written: str, settings: Settings) -> httpx.URL:
     host = f"[{host}]" if ":" in host else host
     if not {host, f"{host}:{port}"} & {entry.strip().lower() for entry in settings.webhook_hosts.split(",")}:
         reason = say(
-            "Webhooks may not go to {host}. The operator allows a host by adding it to FIABILIS_WEBHOOK_HOSTS.",
-            "Les webhooks ne peuvent viser {host}. L’exploitant autorise un hôte dans FIABILIS_WEBHOOK_HOSTS.",
+            "Webhooks may not go to {host}. The operator allows a host by adding it to "
+            "FIABILIS_WEBHOOK_HOSTS.",
+            "Les webhooks ne peuvent viser {host}. L’exploitant autorise un hôte dans "
+            "FIABILIS_WEBHOOK_HOSTS.",
             host=f"{host}:{port}",
         )
         raise InvalidInput(reason, "url")
@@ -188,5 +190,6 @@ _TOO_MANY = Text(
 )
 _LOST_CURSOR = Text(
     "This cursor has expired, or is not of this feed. Read the risk lists again, and go on from cursor 0.",
-    "Ce curseur a expiré, ou ne vient pas de ce flux. Relisez les listes de risques et repartez du curseur 0.",
+    "Ce curseur a expiré, ou ne vient pas de ce flux. Relisez les listes de risques et repartez du curseur "
+    "0.",
 )

@@ -1,13 +1,13 @@
 """Carrying a stored fit's uncertainty into a decision, whatever kind of fit it is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, TypeVar
 
 import numpy as np
 from pydantic import Field
 
 from fiabilis_models.caveats import Caveat
-from fiabilis_models.errors import Refusal
+from fiabilis_models.errors import NotEstimable, Refusal
 from fiabilis_models.factors.conditional import ConditionalModel
 from fiabilis_models.fits import Model
 from fiabilis_models.progress import stage
@@ -46,18 +46,20 @@ class UncertainRequest(Schema):
 
 
 def for_plausible_models(
-    request: UncertainRequest, resolved: Resolved, context: Context, decide: Callable[[Model], Answer]
+    request: UncertainRequest,
+    resolved: Resolved,
+    context: Context,
+    decide: Callable[[Model], Answer],
+    bursts: bool = False,
 ) -> list[Answer]:
-    """Empty for a model given in full, and, with a warning, when the fit's uncertainty is not known."""
-    if resolved.fit is None or not request.uncertainty:
+    """Empty for a model given in full, and, with a warning, when the fit's uncertainty is not known.
+
+    `bursts` adds an asset's passing changes of level, which matter to a stock and not to a long-run cost.
+    """
+    if not request.carries_uncertainty:
         return []
-    with context.database.read() as connection:
-        stored = analyses.find_with_inputs(connection, resolved.fit.id)
-    if stored is None or stored.kind not in _DRAWERS:
-        return _without(context, _NO_SAMPLING_LAW)
-    rng = np.random.default_rng(request.seed)
     try:
-        models = _DRAWERS[stored.kind](stored, request.draws, rng, stage(context.progress, 0.0, 0.4))
+        models = _plausible(request, resolved, context, bursts)
     except Refusal as refusal:
         return _without(context, refusal.reason)
     answers = []
@@ -70,6 +72,19 @@ def for_plausible_models(
             if done + 1 - len(answers) > _MOST_UNUSABLE * len(models):
                 return _without(context, say(_TOO_WIDE.en, _TOO_WIDE.fr, cause=refusal.reason))
     return answers
+
+
+def _plausible(
+    request: UncertainRequest, resolved: Resolved, context: Context, bursts: bool
+) -> Sequence[Model]:
+    if resolved.asset:
+        return resolved.asset.basis.plausible_processes(request.draws, bursts)
+    with context.database.read() as connection:
+        stored = analyses.find_with_inputs(connection, resolved.fit.id) if resolved.fit else None
+    if stored is None or stored.kind not in _DRAWERS:
+        raise NotEstimable(_NO_SAMPLING_LAW)
+    rng = np.random.default_rng(request.seed)
+    return _DRAWERS[stored.kind](stored, request.draws, rng, stage(context.progress, 0.0, 0.4))
 
 
 def _without(context: Context, cause: Text) -> list[Answer]:

@@ -5,25 +5,23 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fiabilis_models.arrays import Floats
-from fiabilis_models.caveats import Caveat
-from fiabilis_models.decisions.choice import first_life
+from fiabilis_models.decisions.choice import first_life, has_constant_rate
 from fiabilis_models.decisions.demand import Demand
 from fiabilis_models.decisions.policies import mass_below_zero
 from fiabilis_models.decisions.spares import DemandMethod, demand, demand_method
 from fiabilis_models.decisions.uncertainty import central_range
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.fits import Model
-from fiabilis_models.text import Percent, Text, join, say
+from fiabilis_models.text import Text, join, say
 from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
 from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero, chance, weibull
+from fiabilis_service.analyses.decisions.spares_fleet import MAX_AGES, ServedUnits, served_units
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.analyses.model_reference import Resolved
 from fiabilis_service.schema import Schema, Words
 
 MAX_UNITS = 1_000_000
-MAX_AGES = 10_000
 _QUICK_AGES = 1000
 _TABLE_ROWS = 60
 _PATHS_PER_DRAW = 2000
@@ -33,10 +31,11 @@ _MOST_AGES_DRAWN = 400_000
 
 class SparesRequest(UncertainRequest):
     units: Annotated[int, Field(ge=1, le=MAX_UNITS)] | None = None
-    """How many of the part are in service. By default, one per age, or 1."""
+    """How many of the part are in service. By default, one per age; or the assets of a stored
+    `repairable-fit`; or 1."""
     ages: Annotated[list[AmountOrZero], Field(min_length=1, max_length=MAX_AGES)] | None = None
     """Their present ages, or one age for all; virtual ages for a Kijima model. Without them, the fleet is
-    taken to be of mixed ages."""
+    taken to be of mixed ages; but an `asset`, and the assets of a `repairable-fit`, are at their own."""
     lead_time: Amount
     """The operating time of each unit until an order arrives, in the model's unit."""
     service_level: Annotated[float, Field(gt=0, le=0.999999)] = 0.95
@@ -48,7 +47,7 @@ class SparesRequest(UncertainRequest):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.ages and len(self.ages) not in (1, self.fleet):
+        if self.ages and len(self.ages) not in (1, self.units or len(self.ages)):
             reason = say(
                 "There are {ages} ages for {units} units. Give one per unit, or one for all.",
                 "Il y a {ages} âges pour {units} unités. Donnez-en un par unité, ou un seul pour toutes.",
@@ -57,14 +56,6 @@ class SparesRequest(UncertainRequest):
             )
             raise InvalidInput(reason, "ages")
         return self
-
-    @property
-    def fleet(self) -> int:
-        return self.units or len(self.ages or [0])
-
-    @property
-    def sorted_ages(self) -> Floats | None:
-        return None if self.ages is None else np.sort(self.ages)
 
 
 class StockLevel(Schema):
@@ -78,21 +69,24 @@ class StockLevel(Schema):
 class StockUncertainty(Schema):
     confidence: float
     draws: int
-    stock: int
-    """The stock that meets the service level once the fit's uncertainty is counted too."""
+    stock_if_exact: int
+    """The stock that would meet the service level if the fit were exact."""
+    service_level: float
+    """What that stock gives once the fit's uncertainty is counted."""
     stock_range: Bounds
     """Where the stock would lie if the true model were known."""
     expected_failures: Bounds
-    service_level: float
-    """What the result's `stock` gives once the fit's uncertainty is counted."""
 
 
 class SparesResult(StockLevel):
-    """`stock` is the smallest that meets the service level: the reorder point, planned parts included."""
+    """`stock` is the smallest that meets the service level: the reorder point, planned parts included.
+    With `uncertainty`, all stocks and service levels allow for the doubt on the model."""
 
     summary: Words
     method: DemandMethod
+    units: int
     expected_failures: float
+    """Under the model as given or estimated."""
     standard_deviation: float
     """Of the number of failures."""
     planned: int
@@ -103,29 +97,34 @@ class SparesResult(StockLevel):
 
 
 def run(request: SparesRequest, context: Context) -> SparesResult:
-    resolved = request.model.resolve(context)
-    ages = request.sorted_ages
-    failures = demand(resolved.model, request.lead_time, request.fleet, ages, request.seed, context.progress)
+    resolved, level, planned = request.model.resolve(context), request.service_level, request.planned
+    units = served_units(request.units, request.ages, resolved, context)
+    ages = units.ages(resolved.model)
+    estimated = demand(resolved.model, request.lead_time, units.count, ages, request.seed, context.progress)
     context.warn(mass_below_zero(first_life(resolved.model)))
-    advised = _level(failures, request.planned + failures.stock_for(request.service_level), request.planned)
-    on_hand = None if request.on_hand is None else _level(failures, request.on_hand, request.planned)
-    uncertainty = _uncertainty(request, resolved, context, advised.stock)
-    sentences = [_advice(request, failures, advised), *([_today(on_hand)] if on_hand else [])]
-    if uncertainty and uncertainty.stock > advised.stock:
-        sentences.append(_prudent(uncertainty))
-        context.warn([Caveat("uncertain_decision", sentences[-1])])
-    first, last = failures.stock_for(1e-3), failures.stock_for(max(request.service_level, 0.999)) + 1
-    stocks = np.union1d(np.linspace(first, last, _TABLE_ROWS).astype(int) + request.planned, advised.stock)
+    failures, uncertainty = _with_doubt(request, resolved, context, units, estimated)
+    advised = _level(failures, planned + failures.stock_for(level), planned)
+    on_hand = None if request.on_hand is None else _level(failures, request.on_hand, planned)
+    mixed = ages is None and not has_constant_rate(resolved.model)
+    sentences = [
+        _advice(request, estimated, advised),
+        _prudent(uncertainty) if uncertainty and uncertainty.stock_if_exact < advised.stock else None,
+        _today(on_hand) if on_hand else None,
+        _MIXED_AGES if mixed else units.remark,
+    ]
+    first, last = failures.stock_for(1e-3), failures.stock_for(max(level, 0.999)) + 1
+    stocks = np.union1d(np.linspace(first, last, _TABLE_ROWS).astype(int) + planned, advised.stock)
     return SparesResult(
         **dict(advised),
-        summary=join(sentences),
+        summary=join(filter(None, sentences)),
         method=demand_method(resolved.model, ages is not None),
-        expected_failures=failures.mean,
-        standard_deviation=failures.standard_deviation,
-        planned=request.planned,
+        units=units.count,
+        expected_failures=estimated.mean,
+        standard_deviation=estimated.standard_deviation,
+        planned=planned,
         on_hand=on_hand,
         uncertainty=uncertainty,
-        table=[_level(failures, stock, request.planned) for stock in stocks.tolist()],
+        table=[_level(failures, stock, planned) for stock in stocks.tolist()],
     )
 
 
@@ -135,35 +134,35 @@ def _level(failures: Demand, stock: int, planned: int) -> StockLevel:
     return StockLevel(stock=stock, service_level=failures.service_level(free), expected_shortage=shortage)
 
 
-def _uncertainty(
-    request: SparesRequest, resolved: Resolved, context: Context, stock: int
-) -> StockUncertainty | None:
-    level, planned, ages = request.service_level, request.planned, request.sorted_ages
-    overall, seen = Demand.poisson(0.0), 0
+def _with_doubt(
+    request: SparesRequest, resolved: Resolved, context: Context, units: ServedUnits, estimated: Demand
+) -> tuple[Demand, StockUncertainty | None]:
+    """The demand over all the plausible models: a stock sized on the estimate alone runs out too often."""
+    level, planned, ages = request.service_level, request.planned, units.ages(resolved.model)
+    overall, seen = estimated, 0
 
     def stock_and_mean(model: Model) -> tuple[float, float]:
         """Blends each demand in as it comes: together they could fill the memory."""
         nonlocal overall, seen
-        one = demand(
-            model, request.lead_time, request.fleet, ages, request.seed + seen, paths=_PATHS_PER_DRAW
-        )
+        seed = request.seed + seen
+        one = demand(model, request.lead_time, units.count, units.ages(model), seed, paths=_PATHS_PER_DRAW)
         overall, seen = overall.blended(one, 1 / (seen + 1)), seen + 1
         return planned + one.stock_for(level), one.mean
 
-    draws = min(request.draws, _MOST_AGES_DRAWN // len(request.ages or [0]))
+    draws = min(request.draws, _MOST_AGES_DRAWN // (1 if ages is None else len(ages)))
     drawn = for_plausible_models(
-        request.model_copy(update={"draws": draws}), resolved, context, stock_and_mean
+        request.model_copy(update={"draws": draws}), resolved, context, stock_and_mean, bursts=True
     )
     if not drawn:
-        return None
+        return estimated, None
     stocks, means = zip(*drawn, strict=True)
-    return StockUncertainty(
+    return overall, StockUncertainty(
         confidence=request.confidence,
         draws=len(drawn),
-        stock=planned + overall.stock_for(level),
+        stock_if_exact=planned + estimated.stock_for(level),
+        service_level=overall.service_level(estimated.stock_for(level)),
         stock_range=Bounds.of(central_range(stocks, request.confidence)),
         expected_failures=Bounds.of(central_range(means, request.confidence)),
-        service_level=overall.service_level(stock - planned),
     )
 
 
@@ -193,14 +192,21 @@ def _today(on_hand: StockLevel) -> Text:
 
 def _prudent(uncertainty: StockUncertainty) -> Text:
     return say(
-        "But the model is itself uncertain, which brings the advised stock's service level down to {level}: "
-        "hold {stock} to meet the one asked for.",
-        "Mais le modèle est lui-même incertain, ce qui ramène le taux de service du stock conseillé à "
-        "{level} : gardez-en {stock} pour atteindre celui demandé.",
-        level=Percent(uncertainty.service_level),
-        stock=uncertainty.stock,
+        "It allows for the doubt on the model: {stock} would do if the fit were exact, but is enough with a "
+        "probability of only {level}.",
+        "Il tient compte du doute sur le modèle : un stock de {stock} conviendrait si l’ajustement était "
+        "exact, mais ne suffit qu’avec une probabilité de {level}.",
+        level=chance(uncertainty.service_level),
+        stock=uncertainty.stock_if_exact,
     )
 
+
+_MIXED_AGES = Text(
+    "This supposes units of mixed ages. If they were installed together, give ages: the demand can be very "
+    "different.",
+    "Cela suppose des unités d’âges variés. Si elles ont été installées ensemble, renseignez ages : la "
+    "demande peut être très différente.",
+)
 
 KIND = Kind(
     name="spares",
@@ -229,6 +235,6 @@ KIND = Kind(
     is_slow=lambda request: (
         request.carries_uncertainty
         or len(request.ages or ()) > _QUICK_AGES
-        or (request.ages is not None and request.model.family in ("kijima1", "kijima2", None))
+        or request.model.family in ("kijima1", "kijima2", None)
     ),
 )

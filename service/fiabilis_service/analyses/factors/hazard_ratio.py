@@ -54,8 +54,9 @@ def _whole_model(request: HazardRatioRequest, context: Context) -> tuple[Model, 
     if given.family and given.parameters is not None:
         return build_model(ModelSpec(family=given.family, parameters=given.parameters)), None
     aside = Context(context.database)
-    fit = given.resolve(aside, request.reference).fit
-    assert fit is not None
+    resolved = given.resolve(aside, None if given.asset else request.reference)
+    if (fit := resolved.fit) is None:
+        return resolved.model, None
     context.models += aside.models
     context.warn(stored_caveats(fit))
     return stored_model(fit), fit

@@ -5,12 +5,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from fiabilis_models.arrays import Floats
+from fiabilis_models.caveats import Caveat
 from fiabilis_models.factors.conditional import Conditions
 from fiabilis_models.fits import Interval, IntervalMethod
 from fiabilis_models.life.bands import LifeBands
 from fiabilis_models.life.uncertainty import Band
 from fiabilis_models.repairable.outlook import Outlook
+from fiabilis_service.analyses.asset_model import AssetModel
 from fiabilis_service.analyses.factors import bands as factor_bands
 from fiabilis_service.analyses.factors.draws import KINDS as FACTOR_KINDS
 from fiabilis_service.analyses.life import bands as life_bands
@@ -47,13 +51,29 @@ class Answer:
 
 def _from_repairable_fit(evidence: Evidence, question: Question) -> Answer:
     assert question.subject is not None
-    history, times, interval = question.subject.history, question.times, question.preventive_interval
+    history = question.subject.history
+    assert history is not None
     options = (question.confidence, question.method or evidence.stored.result["interval_method"])
     cloud, method, caveats = evidence.workings.get(
         options, lambda: stored_cloud(evidence.stored, evidence.histories, *options)
     )
     past = hashlib.sha256(history.time.tobytes() + history.kind.tobytes()).digest()
     outlook = evidence.workings.get((options, past), lambda: Outlook.of(cloud, history))
+    return _from_outlook(outlook, question, method, caveats)
+
+
+def from_asset(asset: AssetModel, question: Question) -> Answer:
+    """Over plausible levels and shapes, which is a parametric bootstrap."""
+    assert question.subject is not None
+    cloud, state = asset.basis.cloud(question.confidence), question.subject.state
+    outlook = Outlook(cloud, np.full(cloud.shape.size, state.virtual_age), state.since_work)
+    return _from_outlook(outlook, question, "bootstrap", ())
+
+
+def _from_outlook(
+    outlook: Outlook, question: Question, method: IntervalMethod, caveats: tuple[Caveat, ...]
+) -> Answer:
+    times, interval = question.times, question.preventive_interval
     repairs = {
         "expected_failures": outlook.expected_failures(times, interval, question.seed),
         "failure_probability": outlook.failure_probability(times, interval),

@@ -16,8 +16,9 @@ from fiabilis_models.life.uncertainty import Band
 from fiabilis_models.repairable.forecast import expected_failures, failure_probability
 from fiabilis_models.repairable.process import RepairableProcess, State
 from fiabilis_models.text import Text, say
+from fiabilis_service.analyses.asset_model import AssetModel
 from fiabilis_service.analyses.kind import Context
-from fiabilis_service.analyses.prediction.bounds import BY_KIND, Answer, Question
+from fiabilis_service.analyses.prediction.bounds import BY_KIND, Answer, Question, from_asset
 from fiabilis_service.analyses.prediction.evidence import Evidence, evidence_for
 from fiabilis_service.analyses.prediction.schemas import Prediction, PredictionRequest
 from fiabilis_service.analyses.prediction.subject import subject_of
@@ -34,9 +35,9 @@ def predict(request: PredictionRequest, context: Context) -> Prediction:
     model, evidence = resolved.model, evidence_for(resolved.fit, context) if resolved.fit else None
     times, levels = np.array(request.times, dtype=float), np.array(request.reliability_levels, dtype=float)
     if isinstance(model, RepairableProcess):
-        subject = subject_of(request, model, evidence)
+        subject = subject_of(request, model, evidence, resolved.asset)
         context.warn(subject.caveats)
-        state = model.states(subject.history)[0]
+        state = subject.state
         age, life_age, life = subject.age, state.virtual_age, model.next_failure(state)
         curves = _curves(life, times) | _repairs(request, model, state, times)
         answer: dict[str, Any] = {"virtual_age": life_age, "assumptions": subject.assumptions}
@@ -55,19 +56,20 @@ def predict(request: PredictionRequest, context: Context) -> Prediction:
     }
     if evidence:
         context.warn(_extrapolation(evidence, model, age + max(request.times, default=0.0)))
-    if evidence and request.interval_method != "none":
+    if (evidence or resolved.asset) and request.interval_method != "none":
+        stored = evidence.stored.result if evidence else {}
         question = Question(
             life_age,
             times,
             levels,
-            request.confidence or evidence.stored.result.get("confidence", 0.9),
+            request.confidence or stored.get("confidence", 0.9),
             request.interval_method or _default_method(evidence),
             resolved.conditions,
             subject,
             request.preventive_interval or math.inf,
             request.seed,
         )
-        if bounds := _bounds(evidence, question, context):
+        if bounds := _bounds(evidence, resolved.asset, question, context):
             _add_intervals(answer, bounds, question.confidence)
     elif request.interval_method not in (None, "none"):
         context.warn([_no_intervals(_NO_DATA)])
@@ -112,12 +114,16 @@ def _rows(columns: dict[str, Floats]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
-def _default_method(evidence: Evidence) -> IntervalMethod | None:
-    return "profile" if evidence.stored.request.get("interval_method") == "none" else None
+def _default_method(evidence: Evidence | None) -> IntervalMethod | None:
+    return "profile" if evidence and evidence.stored.request.get("interval_method") == "none" else None
 
 
-def _bounds(evidence: Evidence, question: Question, context: Context) -> Answer | None:
+def _bounds(
+    evidence: Evidence | None, asset: AssetModel | None, question: Question, context: Context
+) -> Answer | None:
     """A prediction stands without its intervals, and says why it has none."""
+    if evidence is None:
+        return from_asset(asset, question) if asset else None
     source = BY_KIND.get(evidence.stored.kind)
     try:
         bounds = source(evidence, question) if source else None

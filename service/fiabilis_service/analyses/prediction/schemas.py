@@ -87,7 +87,7 @@ class Prediction(Schema):
     virtual_age: Number = None
     """For a repairable asset: the age of a never-repaired one in the same condition."""
     intervals: dict[str, Bounds] = {}
-    """On `mean`, `standard_deviation` and `virtual_age`. Only a stored fit gives intervals."""
+    """On `mean`, `standard_deviation` and `virtual_age`. A model given in full has none."""
     points: list[PredictedPoint]
     lives: list[PredictedLife]
     confidence: float | None = None

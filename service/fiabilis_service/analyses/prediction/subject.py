@@ -5,25 +5,42 @@ from dataclasses import dataclass
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.repairable.histories import Histories
-from fiabilis_models.repairable.process import RepairableProcess
+from fiabilis_models.repairable.process import RepairableProcess, State
 from fiabilis_models.text import Text, join, say
+from fiabilis_service.analyses.asset_model import AssetModel
 from fiabilis_service.analyses.prediction.evidence import Evidence
 from fiabilis_service.analyses.prediction.schemas import PredictionRequest
 
 
 @dataclass(frozen=True)
 class Subject:
-    history: Histories
-    """Of one asset, up to the age from which the prediction counts."""
+    history: Histories | None
+    """Of one asset, up to the age from which the prediction counts. None if a refit stored the state."""
+    age: float
+    state: State
     assumptions: Text
     caveats: tuple[Caveat, ...]
 
-    @property
-    def age(self) -> float:
-        return float(self.history.time[-1])
 
-
-def subject_of(request: PredictionRequest, process: RepairableProcess, evidence: Evidence | None) -> Subject:
+def subject_of(
+    request: PredictionRequest,
+    process: RepairableProcess,
+    evidence: Evidence | None,
+    asset: AssetModel | None,
+) -> Subject:
+    future = _NO_PREVENTIVE if request.preventive_interval is None else _PREVENTIVE
+    if asset and (request.history, request.age, request.asset) == (None, None, None):
+        present = say(
+            "Times are in {unit}, from the state that {asset} was in on {date}.",
+            "Les temps sont en {unit}, depuis l’état de {asset} au {date}.",
+            unit=asset.stored.unit,
+            asset=asset.stored.asset,
+            date=asset.stored.as_of.date(),
+        )
+        doubts = (
+            process.preventive_caveats() if request.preventive_interval and process.law.shape != 1 else ()
+        )
+        return Subject(None, asset.basis.age, asset.basis.state, join([present, future]), doubts)
     recorded, caveats = _recorded(request, evidence)
     if recorded is None:
         history = Histories.of([request.age or 0.0], ["end"])
@@ -37,8 +54,9 @@ def subject_of(request: PredictionRequest, process: RepairableProcess, evidence:
         caveats += (_UNKNOWN_PAST,)
     if history.has_preventive or request.preventive_interval:
         caveats += process.preventive_caveats() if process.law.shape != 1 else ()
-    future = _NO_PREVENTIVE if request.preventive_interval is None else _PREVENTIVE
-    return Subject(history, join([past, future]), caveats)
+    return Subject(
+        history, float(history.time[-1]), process.states(history)[0], join([past, future]), caveats
+    )
 
 
 def _recorded(
