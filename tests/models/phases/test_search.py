@@ -44,6 +44,14 @@ def test_a_step_starts_at_the_failure_time_itself_with_rates_found_by_hand():
     assert model.rate + 1 / model.scale == pytest.approx(5 / (0.8 + 1.2 + 2.1 + 3.8), rel=1e-4)
 
 
+def test_a_curve_that_flattens_into_a_step_also_starts_at_the_failure_time():
+    time = np.array(
+        [12, 45, 130, 310, 620, 4100, 9800, *(100 * np.array([156, 159, 162, 164, 167, 170, 173, 179, 180]))]
+    )
+    model = estimate_bathtub(LifeSample.of(time, time < 18_000), PhaseDomain(max_shape=8)).fit.model
+    assert (model.shape, model.onset) == (1, 15_600)
+
+
 @BOTH
 @pytest.mark.parametrize("unit", [1e-9, 3600.0, 1e100])
 def test_the_unit_of_time_changes_nothing(estimate, unit):

@@ -28,7 +28,7 @@ class PhaseLandscape(Landscape):
         full = np.zeros((len(points), self.search.lower.size))
         full[:, self.free] = points
         full[:, :SHAPE] **= 2
-        full[:, SHAPE:CHANGE] = np.exp(full[:, SHAPE:CHANGE])
+        full[:, SHAPE:CHANGE] = np.exp(full[:, SHAPE:CHANGE]).round(12)  # A bound comes back as it was given.
         full = np.clip(full, self.search.lower, self.search.upper)
         if self.family is Bertholon:
             full[:, SHAPE + EARLY] = 0.0

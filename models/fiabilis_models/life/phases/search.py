@@ -27,7 +27,7 @@ _ROUGH = 2.0
 _NEAR = np.unique(np.round(np.concatenate([np.arange(6), 1.35 ** np.arange(6, 40)]))).astype(np.int64)
 # Log-likelihood units below the best within which a peak is still worth some work.
 _POLISH_MARGIN, _FOLLOW_MARGIN, _NEIGHBOUR_MARGIN = 2.5, 1.5, 0.5
-_MAX_ROUNDS = 12
+_MAX_ROUNDS, _BISECTIONS = 12, 14
 
 Grid = tuple[Floats, Floats]
 
@@ -86,13 +86,7 @@ class Search:
 
     def carried_over(self, peaks: list[Peak]) -> Peak:
         """The best model near peaks that were found on a condensed copy of the sample."""
-        climbed = []
-        for peak in self.leaders(peaks, 4.0)[:4]:
-            point = peak.point.copy()
-            for side in EARLY, WEAR:
-                if side == EARLY or point[SHAPE + side] == 1:
-                    point[CHANGE + side] = self.knots[side][self._gap(point, side)]
-            climbed.append(self.climb(point))
+        climbed = [self.climb(peak.point) for peak in self.leaders(peaks, 4.0)[:4]]
         self.peaks += climbed
         return self.settle(climbed)
 
@@ -103,7 +97,22 @@ class Search:
         ]
         best = {start.point[CHANGE + side]: start for start in sorted(starts, key=lambda start: start.value)}
         ages = np.array(sorted(age for age, start in best.items() if start.value > floor - _POLISH_MARGIN))
-        return [self.climb(best[age].point, held=side) for age in spread(ages, 60)]
+        peaks = [self.climb(best[age].point, held=side) for age in spread(ages, 60)]
+        within = sorted((peak for peak in peaks if peak.value > floor), key=lambda p: p.point[CHANGE + side])
+        if side == WEAR and within:
+            peaks.append(self._last_onset(within[0], self.lower[CHANGE + WEAR], floor))
+            peaks.append(self._last_onset(within[-1], self.upper[CHANGE + WEAR], floor))
+        return peaks
+
+    def _last_onset(self, inside: Peak, outside: float, floor: float) -> Peak:
+        """Where the onset's profile falls to `floor`, by bisection."""
+        for _ in range(_BISECTIONS):
+            start = inside.point.copy()
+            start[CHANGE + WEAR] = (start[CHANGE + WEAR] + outside) / 2
+            start[SHAPE + WEAR] = self._shapes(WEAR, [max(start[SHAPE + WEAR], 1.01)])[0]
+            middle = self.climb(start, held=WEAR)
+            inside, outside = (middle, outside) if middle.value > floor else (inside, start[CHANGE + WEAR])
+        return inside
 
     def climb(self, start: Floats, tolerance: float = 1e-5, held: int | None = None) -> Peak:
         """Polish. A rough onset is let go by stages, or Newton's steps would leap over its gap's peak."""
@@ -116,7 +125,8 @@ class Search:
             if point[shape] == 0:
                 point[side] = upper[side] = lower[shape] = upper[shape] = 0.0
             elif not self.surface.bracketed and (side == EARLY or point[shape] == 1):
-                lower[change] = upper[change] = point[change]
+                # A step in the hazard is best at a failure time.
+                lower[change] = upper[change] = point[change] = self.knots[side][self._gap(point, side)]
                 upper[SHAPE + WEAR] = 1.0 if side == WEAR else upper[SHAPE + WEAR]
         # Every failure must start with some hazard.
         point[CONSTANT] = max(point[CONSTANT], 0.01)
