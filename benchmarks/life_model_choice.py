@@ -28,7 +28,7 @@ CASES: tuple[tuple[LifeDistribution, int, Censoring, float], ...] = (
     (Weibull(2.0, 1000.0), 30, "complete", 0.25),
     (Lognormal(7.0, 1.0), 100, "complete", 0.25),
     (BERTHOLON, 100, "complete", 0.25),
-    (BATHTUB, 100, "complete", 0.5),
+    (BATHTUB, 100, "complete", 1),
 )
 
 
@@ -49,7 +49,7 @@ def choices(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--size", type=int, default=400, help="samples for each exponential row")
+    parser.add_argument("--size", type=int, default=400, help="samples for the exponential and bathtub rows")
     size = parser.parse_args().size
     print("Shares of samples, in %.\n")
     print_header(
