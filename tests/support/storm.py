@@ -10,9 +10,11 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 
 import httpx
+import numpy as np
 from sqlalchemy import text
 
 from fiabilis_service.store.database import Database
+from tests.support import fleets
 from tests.support.probe import PROGRAM
 from tests.support.servers import PostgreSQL, Redis, wait_until
 from tests.support.service import Processes
@@ -25,15 +27,17 @@ JOBS = [
     ("repairable-fit", {"family": "kijima1", "data": {"time": TIMES}}),
     ("life-fit", {"family": "bathtub", "data": {"time": TIMES}, "interval_method": "none"}),
     ("probe", {"ending": "refuse", "seconds": 0.1}),
-    ("life-fit", {"family": "weibull", "data": {"time": TIMES}, "interval_method": "bootstrap"}),
+    (
+        "life-fit",
+        {"family": "weibull", "data": {"time": TIMES}, "interval_method": "bootstrap", "resamples": 200},
+    ),
 ]
 
 
 @dataclass
 class Report:
-    jobs: int
-    faults: list
-    run_again: int
+    faults: int
+    interrupted: int
     wrong: list
 
 
@@ -91,13 +95,26 @@ class Stack:
 
         return wait_until(ended, 600, "a job's end")
 
-    def count(self, query):
+    def refit(self, fleet):
+        self.call("PUT", f"/v1/fleets/{fleet}", json={"backtest": False})
+        return self.call("POST", f"/v1/fleets/{fleet}/refits")
+
+    def forecasts(self, fleet, refit):
+        status = self.ending(refit)[0]
+        risks = self.call("GET", f"/v1/fleets/{fleet}/risks?limit=1000")
+        return (
+            status,
+            risks["total"],
+            {item["asset"]: (item["model"], item["expected_failures"]) for item in risks["items"]},
+        )
+
+    def database(self):
         environment = self.service.environment
         file_url = f"sqlite:///{environment['FIABILIS_DATA_DIR']}/fiabilis.db"
-        with (
-            closing(Database(environment.get("FIABILIS_DATABASE_URL", file_url))) as database,
-            database.read() as connection,
-        ):
+        return closing(Database(environment.get("FIABILIS_DATABASE_URL", file_url)))
+
+    def count(self, query):
+        with self.database() as database, database.read() as connection:
             return connection.scalar(text(query))
 
 
@@ -117,14 +134,32 @@ def open_stack(folder, embedded):
         yield Stack(service, roles, servers)
 
 
-def run_storm(stack, jobs, rounds=1, seed=0):
-    """Each round strikes once with every fault, each time just after a share of the jobs is accepted."""
+def run_storm(stack, jobs, assets, rounds=1, seed=0):
+    """Each round strikes once with every fault, each time with a refit and a share of the jobs under way."""
+    with stack.database() as database:
+        for kind in ("pump", "fan"):
+            failures = fleets.failure_days(np.random.default_rng(seed), [1.0] * (assets // 2), 1000, 200, 2)
+            fleets.store(database, failures, 1000, kind, type=kind)
     calm = [stack.ending(stack.submit(number, f"calm-{number}")) for number in range(len(JOBS))]
+    calm_forecasts = stack.forecasts("calm", stack.refit("calm"))
+    assert calm_forecasts[:2] == ("succeeded", assets)
     faults = stack.faults() * rounds
     random.Random(seed).shuffle(faults)
-    numbers, sent = iter(range(jobs)), []
+    sent, refits = _strike(stack, faults, jobs)
+    wrong = [f"job {n}" for n, job in enumerate(sent) if stack.ending(job) != calm[n % len(JOBS)]]
+    wrong += [fleet for fleet, refit in refits.items() if stack.forecasts(fleet, refit) != calm_forecasts]
+    stored = stack.count("SELECT count(*) FROM analyses WHERE idempotency_key LIKE 'job-%'")
+    writes = stack.count("SELECT count(*) FROM api_keys WHERE name = 'written by a job'") - 1
+    if (stored, writes) != (jobs, len(range(0, jobs, len(JOBS)))):
+        wrong.append(f"{stored} analyses and {writes} writes for {jobs} jobs")
+    return Report(len(faults), stack.count("SELECT count(*) FROM analyses WHERE lost_attempts > 0"), wrong)
+
+
+def _strike(stack, faults, jobs):
+    numbers, sent, refits = iter(range(jobs)), [], {}
     with ThreadPoolExecutor(4) as clients:
-        for action, target in faults:
+        for turn, (action, target) in enumerate(faults):
+            refits[f"fleet-{turn}"] = stack.refit(f"fleet-{turn}")
             share = itertools.islice(numbers, -(-jobs // len(faults)))
             batch = [clients.submit(stack.submit, number, f"job-{number}") for number in share]
             # Half the share is still being sent when the fault strikes.
@@ -132,11 +167,4 @@ def run_storm(stack, jobs, rounds=1, seed=0):
                 accepted.result()
             action(target)
             sent += batch
-    endings = [stack.ending(job.result()) for job in sent]
-    wrong = [f"job {n}: {ending}" for n, ending in enumerate(endings) if ending != calm[n % len(JOBS)]]
-    stored = stack.count("SELECT count(*) FROM analyses WHERE idempotency_key LIKE 'job-%'")
-    writes = stack.count("SELECT count(*) FROM api_keys WHERE name = 'written by a job'") - 1
-    if (stored, writes) != (jobs, len(range(0, jobs, len(JOBS)))):
-        wrong.append(f"{stored} analyses and {writes} writes for {jobs} jobs")
-    names = [f"{action.__name__} {target}" for action, target in faults]
-    return Report(jobs, names, stack.count("SELECT count(*) FROM analyses WHERE attempt > 1"), wrong)
+    return [job.result() for job in sent], refits
