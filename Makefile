@@ -3,7 +3,7 @@ PYTHON ?= python3
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 BIN := .venv/bin
 
-.PHONY: install run test lint openapi wheel clean
+.PHONY: install run test lint bench openapi wheel clean
 
 install: $(UV)
 	$(UV) sync --locked --inexact --quiet
@@ -19,6 +19,11 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Rscript with the survival package adds the rows that compare with R.
+bench: $(UV)
+	$(UV) sync --locked --inexact --quiet --group bench
+	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 openapi: install
 	$(BIN)/fiabilis openapi > openapi/openapi.json
