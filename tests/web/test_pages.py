@@ -3,7 +3,9 @@ import re
 import pytest
 
 from fiabilis_models.errors import InvalidInput
+from fiabilis_service.analyses.life.bands import stored_doubt
 from fiabilis_service.analyses.model_reference import FAMILIES
+from fiabilis_service.plots import life
 from fiabilis_service.registry import KINDS
 from fiabilis_service.web.imports import CHOICES
 from fiabilis_service.web.layout import Layout
@@ -34,7 +36,7 @@ def test_every_kind_has_a_page_in_both_languages(client, kind):
         result = client.get(f"/v1/analyses/{analysis['id']}", headers=headers).json()["result"]
         page = words(client.get(f"/web/analyses/{analysis['id']}", headers=headers))
         assert labels()[f"kind.{kind.name}"][language] in page
-        assert " ".join(result.get("summary", "").split()) in page
+        assert " ".join(Writer(language).sentence(result.get("summary", "")).split()) in page
         assert not re.search(r"[{}]|\bNone\b|\bnan\b", page)
 
 
@@ -138,6 +140,31 @@ def test_exports_share_a_fleet_only_if_they_share_assets(empty_client):
     first, other, later, again = fleet_of("A", "B"), fleet_of("X"), fleet_of("B", "C"), fleet_of("X")
     assert first == later != other == again
     assert empty_client.get(first.replace("/web", "/v1")).json()["recipe"]["source"]["assets"] == list("ABC")
+
+
+def test_an_import_refits_the_fleet_that_already_holds_its_assets(empty_client):
+    assets = [{"id": name, "opening_hours": 80} for name in "AB"]
+    empty_client.post("/v1/assets", json={"assets": assets})
+    preview = upload(empty_client, french_export("AB"))
+    assert (
+        send(empty_client, preview.url.path, action="import", **ANSWERS).url.path == "/web/fleets/all-assets"
+    )
+    empty_client.delete("/v1/fleets/all-assets")
+    source = {"clock": "opening_hours", "period": {"start": "2023-03-01"}}
+    empty_client.put("/v1/fleets/own", json={"source": source, "backtest": False})
+    settled(empty_client, send(empty_client, "/web/fleets/own/refit"))
+    assert send(empty_client, preview.url.path, action="import", **ANSWERS).url.path == "/web/fleets/own"
+    for report in ("/web/fleets/own/report", "/web/asset/report?id=A"):
+        assert "counted in opening hours" in words(empty_client.get(report))
+
+
+def test_the_plots_of_a_fit_share_one_refit(client, monkeypatch):
+    refits = []
+    monkeypatch.setattr(life, "stored_doubt", lambda *asked: refits.append(asked) or stored_doubt(*asked))
+    page = send(client, "/web/times", failures="100\n250\n300\n420", family="weibull")
+    for name in ("probability", "hazard", "probability"):
+        assert "confidence bounds" in client.get(f"{page.url}/plots/{name}").text
+    assert len(refits) == 1
 
 
 def test_an_asset_without_failures_or_without_a_fleet_has_a_page(empty_client):

@@ -1,5 +1,6 @@
 """The figures of a stored analysis, as images or as their points."""
 
+import threading
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Request, Response
@@ -26,8 +27,9 @@ _IMAGE_HEADERS = {
     # An SVG opened by itself is a document: it may style itself, and do nothing else.
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
 }
-# A stored analysis never changes, and the band of a searched family takes seconds to compute.
-_FIGURES = Recent(64)
+# A stored analysis never changes, so its figures are kept. They are built one at a time: a page asks for
+# several at once, and the first leaves its refit to the others.
+_FIGURES, _BUILDING = Recent(64), threading.Lock()
 
 
 class PlotLinks(Schema):
@@ -112,4 +114,9 @@ def figure_of(runtime: Runtime, analysis_id: str, name: str) -> Figure:
             known=", ".join(plots) or Text("none", "aucun"),
         )
         raise NotFound(reason, "name")
-    return _FIGURES.get((analysis.id, name), lambda: plots[name].build(analysis))
+
+    def build() -> Figure:
+        with _BUILDING:
+            return plots[name].build(analysis)
+
+    return _FIGURES.get((analysis.id, name), build)

@@ -5,12 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from fiabilis_models.arrays import Floats
+from fiabilis_models.life.bands import LifeBands
 from fiabilis_models.life.distribution import LifeDistribution
 from fiabilis_models.life.sample import LifeSample
 from fiabilis_models.text import Text
 from fiabilis_service.analyses.fit_result import ModelSpec
-from fiabilis_service.analyses.life.bands import prediction_intervals
+from fiabilis_service.analyses.life.bands import stored_doubt
 from fiabilis_service.analyses.model_reference import build_model
+from fiabilis_service.analyses.prediction.evidence import Recent
 from fiabilis_service.data import LifeData
 from fiabilis_service.plots import life_curves
 from fiabilis_service.plots.curves import curve
@@ -30,6 +33,9 @@ _SINGLE_UNITS = Text("Single unit", "Unité seule")
 
 ViewOf = Callable[[StoredAnalysis], LifeView]
 
+# The bands of all the plots of a fit come from one refit, which takes seconds for a searched family.
+_DOUBTS = Recent(16)
+
 
 def stored_sample(analysis: StoredAnalysis) -> LifeSample:
     # It was checked when it was stored.
@@ -44,12 +50,12 @@ def _life(analysis: StoredAnalysis, field: str) -> LifeDistribution:
 
 def _fit_view(analysis: StoredAnalysis) -> LifeView:
     confidence = analysis.result["confidence"]
-    return LifeView(
-        _life(analysis, "model"),
-        stored_sample(analysis),
-        lambda ages: prediction_intervals(analysis, 0.0, ages, np.empty(0), confidence),
-        confidence,
-    )
+
+    def bands(ages: Floats) -> LifeBands | None:
+        doubt = _DOUBTS.get(analysis.id, lambda: stored_doubt(analysis, confidence))
+        return doubt.bands(0.0, ages, np.empty(0)) if doubt else None
+
+    return LifeView(_life(analysis, "model"), stored_sample(analysis), bands, confidence)
 
 
 def _tested_view(analysis: StoredAnalysis) -> LifeView:

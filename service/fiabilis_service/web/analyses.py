@@ -1,5 +1,6 @@
 """The list of analyses, and the page of one of any kind."""
 
+from contextlib import suppress
 from typing import Any
 
 from fastapi import APIRouter, Response
@@ -9,6 +10,8 @@ from fiabilis_service.api.cursors import Cursor
 from fiabilis_service.api.dependencies import AnalysisId
 from fiabilis_service.api.envelope import envelope_of, json_response, load, load_with_inputs
 from fiabilis_service.api.plots import figure_of, figure_response, plots_of
+from fiabilis_service.errors import NotFound
+from fiabilis_service.fleets import forecasts
 from fiabilis_service.jobs.submit import submit
 from fiabilis_service.store import analyses
 from fiabilis_service.store.analyses import Filters, StoredAnalysis
@@ -43,7 +46,9 @@ def analysis_page(analysis_id: AnalysisId, page: CurrentPage) -> Response:
     ]
     analysis = envelope_of(stored, page.language)
     layout = Layout(page.writer, stored.kind, _time_unit(page, stored, analysis["result"] or {}))
-    return page.render("analysis", analysis=analysis, layout=layout, pictures=pictures)
+    return page.render(
+        "analysis", analysis=analysis, layout=layout, pictures=pictures, given=layout.given(stored.request)
+    )
 
 
 @router.get("/{analysis_id}/plots/{name}")
@@ -62,7 +67,8 @@ def analysis_document(analysis_id: AnalysisId, page: CurrentPage) -> Response:
 @router.post("/{analysis_id}/cancel")
 def cancel_from_page(analysis_id: AnalysisId, page: CurrentPage, form: OwnForm) -> Response:
     api.cancel_analysis(analysis_id, page.runtime, page.language)
-    return page.redirect(f"/analyses/{analysis_id}")
+    fleet = load_with_inputs(page.runtime, analysis_id).request.get("fleet")
+    return page.redirect(f"/fleets/{fleet}" if fleet else f"/analyses/{analysis_id}")
 
 
 @router.post("/{analysis_id}/replacement")
@@ -79,6 +85,9 @@ def _time_unit(page: Page, stored: StoredAnalysis, result: dict[str, Any]) -> st
         by_meter = source.get("clock") == "meter" and source.get("sample", "lives") == "lives"
         return str(source.get("meter") or "") if by_meter else "h"
     model = stored.request.get("model")
+    if isinstance(model, dict) and model.get("asset"):
+        with suppress(NotFound):
+            return forecasts.current_model(page.runtime, model["asset"], model.get("component")).unit or ""
     with page.runtime.database.read() as connection:
         fit = isinstance(model, dict) and analyses.find_with_inputs(
             connection, model.get("analysis_id") or ""

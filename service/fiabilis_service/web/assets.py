@@ -1,6 +1,7 @@
 """An asset's page: its history, its indicators, its model and when to replace it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
@@ -17,6 +18,7 @@ from fiabilis_service.api.envelope import envelope_of
 from fiabilis_service.errors import NotFound
 from fiabilis_service.fleets import forecasts, manage
 from fiabilis_service.history.source import Selection
+from fiabilis_service.limits import MAX_ROWS
 from fiabilis_service.plots.curves import bounds_label
 from fiabilis_service.plots.figure import Axis, Figure, Series
 from fiabilis_service.plots.life_curves import HAZARD, MODEL
@@ -31,8 +33,7 @@ from fiabilis_service.web.typed_numbers import costs
 from fiabilis_service.web.views import checked, figures, picture, spoken, unstored
 
 # With fewer failures of its own, an asset is plotted together with others of its type, up to a number.
-FEWEST_FAILURES, MOST_PEERS = 5, 200
-MOST_EVENTS = 50_000
+FEWEST_FAILURES, MOST_PEERS = 10, 200
 _HAZARD_POINTS = 40
 
 router = APIRouter(prefix="/asset")
@@ -51,10 +52,9 @@ class AssetView:
     ) -> None:
         self.page, self.component, self.typed_costs = page, component, (preventive_cost, failure_cost)
         self.asset = _find(page, id)
-        try:
+        self.forecast = None
+        with suppress(NotFound):
             self.forecast = forecasts.current_model(page.runtime, id, component)
-        except NotFound:
-            self.forecast = None
         self.fleet = manage.read_fleet(page.runtime, self.forecast.fleet) if self.forecast else None
         self.source = self.fleet.recipe.source if self.fleet else Selection(component=component)
         self.model = {"asset": id, "component": component}
@@ -63,7 +63,7 @@ class AssetView:
     def values(self) -> dict[str, Any]:
         page, asset = self.page, self.asset
         with page.runtime.database.read() as connection:
-            history = events.matching(connection, events.EventFilters(AssetFilters([asset.id])), MOST_EVENTS)
+            history = events.matching(connection, events.EventFilters(AssetFilters([asset.id])), MAX_ROWS)
         measure = {"source": self._source([asset.id]), "group_by": None}
         indicators = self._part(lambda: self._shown(unstored(page, "indicators", measure)))
         failures = indicators["result"]["overall"]["failures"] if "result" in indicators else 0
@@ -75,7 +75,7 @@ class AssetView:
             "source": self.source,
             "unit": self.unit,
             "history": history,
-            "timeline": timeline(history),
+            "timeline": timeline(history, asset.records_from, self.forecast.as_of if self.forecast else None),
             "forecast": self.forecast and spoken(page, self.forecast),
             "layout": Layout(page.writer, "replacement", self.unit),
             "indicators": indicators,
@@ -117,13 +117,13 @@ class AssetView:
         ask = partial(_prediction, self.page, self.model)
         # Up to the time by which it has most likely failed again.
         end = ask(reliability_levels=[0.1]).lives[0].time or 1.0
-        prediction = ask(times=np.linspace(end / 200, end, _HAZARD_POINTS).tolist())
+        times = np.linspace(end / 200, end, _HAZARD_POINTS).tolist()
+        prediction = ask(times=times)
         bounds = [point.intervals.get("hazard") for point in prediction.points]
-        curve = Series(
-            label=MODEL, x=[p.time for p in prediction.points], y=[p.hazard for p in prediction.points]
-        )
+        curve = Series(label=MODEL, x=times, y=[point.hazard for point in prediction.points])
         if prediction.confidence and any(bounds):
-            curve.lower, curve.upper = [b and b.lower for b in bounds], [b and b.upper for b in bounds]
+            curve.lower = [band.lower if band else None for band in bounds]
+            curve.upper = [band.upper if band else None for band in bounds]
             curve.band_label = bounds_label(prediction.confidence)
         ahead = say("Further operation ({unit})", "Fonctionnement à venir ({unit})", unit=self.unit)
         rate = say("Failures per {unit}", "Défaillances par {unit}", unit=self.unit)

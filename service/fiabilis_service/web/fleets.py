@@ -116,7 +116,8 @@ def _measures(page: Page, fleet: manage.FleetState) -> dict[str, Any]:
         )
     except Refusal as refusal:
         return {"fleet": fleet, "indicators": None, "refusal": refusal.reason.in_language(page.language)}
-    drawn = figures(measured, "availability") or figures(measured, "failure-rate")
+    timed = measured.result["overall"]["availability"] is not None
+    drawn = figures(measured, "availability" if timed else "failure-rate")
     for key in _PARETO_KEYS:
         drawn += figures(measured, f"pareto-{key}-total-time") or figures(measured, f"pareto-{key}-count")
     pictures = [picture(page, figure) for figure in drawn]

@@ -21,7 +21,8 @@ from fiabilis_service.ingest.values.numbers import DecimalMark
 from fiabilis_service.ingest.work_types import MEANINGS
 from fiabilis_service.store import imports
 from fiabilis_service.store.analyses import StoredAnalysis
-from fiabilis_service.web.imported_fleet import rank, record_set_of
+from fiabilis_service.web.fleets import rank_all_assets
+from fiabilis_service.web.imported_fleet import an_asset_of, refit_around
 from fiabilis_service.web.page import CurrentPage, OwnForm, Page, typed
 from fiabilis_service.web.views import checked
 
@@ -82,15 +83,15 @@ async def correct_or_confirm(analysis_id: AnalysisId, page: CurrentPage, form: O
 
 @router.post("/{analysis_id}/fleet")
 def rank_imported(analysis_id: AnalysisId, page: CurrentPage, form: OwnForm) -> Response:
-    fleet = rank(page.runtime, record_set_of(page.runtime, _import(page, analysis_id)))
-    return page.redirect(f"/fleets/{fleet}" if fleet else "")
+    fleet = refit_around(page.runtime, an_asset_of(page.runtime, _import(page, analysis_id)))
+    return page.redirect(f"/fleets/{fleet}") if fleet else rank_all_assets(page, form)
 
 
 @router.post("/{analysis_id}/undo")
 def undo_from_page(analysis_id: AnalysisId, page: CurrentPage, form: OwnForm) -> Response:
-    record_set = record_set_of(page.runtime, _import(page, analysis_id))
+    asset = an_asset_of(page.runtime, _import(page, analysis_id))
     api.undo_import(analysis_id, page.runtime)
-    rank(page.runtime, record_set)
+    refit_around(page.runtime, asset)
     return page.redirect(f"/imports/{analysis_id}")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from fiabilis_service.web.writer import UNKNOWN, Writer, entry
+from fiabilis_service.web.writer import UNKNOWN, Writer, entry, labels
 
 MOST_ROWS, MOST_ITEMS, MOST_COLUMNS = 200, 12, 12
 # Shown elsewhere on the page, drawn as a plot, or of use to programs only.
@@ -43,6 +43,14 @@ class Layout:
         rest = {name: value for name, value in result.items() if name not in _NOT_LAID_OUT}
         # A section gets its facts after it is yielded.
         return [section for section in list(self._sections("", "", rest)) if section.facts or section.rows]
+
+    def given(self, request: dict[str, Any]) -> list[tuple[str, str]]:
+        """The costs, times and risks that it was asked with. Settings of the method have no label."""
+        return [
+            (self.write.label(name, "given"), self._cell(name, "given", value))
+            for name, value in request.items()
+            if isinstance(value, int | float) and (name in labels() or f"given.{name}" in labels())
+        ]
 
     def parameters(self, result: dict[str, Any]) -> list[list[str]]:
         """Name, value, interval and standard error."""
@@ -91,6 +99,8 @@ class Layout:
     def _table(self, title: str, parent: str, records: list[dict[str, Any]]) -> Section:
         shown = [_with_bounds_joined(record) for record in records[:MOST_ROWS]]
         names = [name for name in shown[0] if any(row[name] not in (None, []) for row in shown)]
+        # A configuration's name spells out its conditions.
+        names = [name for name in names if not (name == "covariates" and "name" in names)]
         names = [name for name in names if not any(_records(row[name]) for row in shown)]
         if len(names) > MOST_COLUMNS:
             names = [name for name in names if name in _MAIN_COLUMNS] or names

@@ -16,13 +16,12 @@ class Timeline(NamedTuple):
     ticks: dict[float, datetime]
 
 
-def timeline(history: Sequence[Event]) -> Timeline:
-    """`history` is oldest first. Events that would hide each other share one mark."""
+def timeline(history: Sequence[Event], *watched: datetime | None) -> Timeline:
+    """`history` is oldest first; the line also reaches `watched`. Events at one place share a mark."""
     if not history:
         return Timeline({}, {})
-    first, last = (
-        12 * event.started_at.year + event.started_at.month - 1 for event in (history[0], history[-1])
-    )
+    moments = [history[0].started_at, history[-1].started_at, *filter(None, watched)]
+    first, last = (12 * moment.year + moment.month - 1 for moment in (min(moments), max(moments)))
     start, end = _month(first), _month(last + 1)
 
     def place(moment: datetime) -> float:

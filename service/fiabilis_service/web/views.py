@@ -41,6 +41,7 @@ def unstored(page: Page, kind_name: str, body: dict[str, Any]) -> StoredAnalysis
     kind, context = page.runtime.kinds[kind_name], Context(page.runtime.database)
     request = checked(kind.request, body)
     answer = kind.run(request, context)
+    assert isinstance(answer, Schema)
     with page.runtime.database.read() as connection:
         outcome = outcomes.succeeded(connection, answer, context)
     known = vars(new_analysis(kind, request, "interactive")) | vars(outcome) | {"status": "succeeded"}

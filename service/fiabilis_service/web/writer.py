@@ -19,6 +19,7 @@ UNKNOWN = "—"
 _LOCALES = {"en": "en_GB", "fr": "fr_FR"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_DIGITS = 12
+_OPTION = re.compile(r"`(\w+)`|\b((?:day|month|year)_first)\b")
 # Not one that is quoted from a file.
 _ISO_DATE = re.compile(r"(?<=[^«] )\d{4}-\d\d-\d\d(?![\w-])")
 
@@ -52,12 +53,14 @@ class Writer:
             detail = _ISO_DATE.sub(lambda found: self.day(found[0]), detail)
         detail = re.sub(r"\b([Ss])end(?=\s`)", r"\1et", detail)
         quoted = self.choose("“{{}}”", "« {{}} »")
-        return re.sub(r"`(\w+)`", lambda found: quoted.format(self.label(found[1], "option", "role")), detail)
+        detail = _OPTION.sub(
+            lambda found: quoted.format(self.label(found[1] or found[2], "option", "role")), detail
+        )
+        return re.sub(r"(?<=«) | (?=[»:;])", "\u00a0", detail)
 
-    def number(self, value: float | None, unit: str = "") -> str:
+    def number(self, value: float | None, unit: str = "", digits: int = 3) -> str:
         if value is None:
             return UNKNOWN
-        digits = 3
         if unit == "%":
             # 99.97 % must not read as 100 %.
             digits += max(int(-math.log10(1 - value)) - 1, 0) if 0 < value < 1 else 0
@@ -79,7 +82,7 @@ class Writer:
     def chance(self, probability: float | None) -> str:
         """Of a forecast, which is never a certainty."""
         if probability is None or 0.01 <= probability <= 0.99:
-            return self.number(probability and round(probability, 2), "%")
+            return self.number(probability and round(probability, 2 + (probability < 0.1)), "%")
         return f"> {self.number(0.99, '%')}" if probability > 0.99 else f"< {self.number(0.01, '%')}"
 
     def between(self, bounds: Any, unit: str = "") -> str:
@@ -89,6 +92,8 @@ class Writer:
             return UNKNOWN if lower is None else f"≥ {self.number(lower, unit)}"
         if lower is None:
             return f"≤ {self.number(upper, unit)}"
+        if lower == upper:
+            return self.number(upper, unit)
         first = self.number(lower, unit if unit == "%" else "")
         return f"{first} {self.choose('to', 'à')} {self.number(upper, unit)}"
 
