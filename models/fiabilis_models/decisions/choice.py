@@ -15,6 +15,7 @@ from fiabilis_models.decisions.policies import AgeReplacement, BlockReplacement,
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.fits import Model
 from fiabilis_models.life.distribution import LifeDistribution
+from fiabilis_models.life.weibull import Exponential, Weibull
 from fiabilis_models.repairable.process import Kijima, RepairableProcess
 from fiabilis_models.text import Text, say
 
@@ -42,6 +43,11 @@ def first_life(model: Model) -> LifeDistribution:
         family=model.family,
     )
     raise InvalidInput(reason, "model")
+
+
+def has_constant_rate(model: Model) -> bool:
+    life = first_life(model)
+    return isinstance(life, Exponential) or (isinstance(life, Weibull) and life.shape == 1)
 
 
 def renews_at_failure(model: Model) -> bool:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fiabilis_models.arrays import Floats
+from fiabilis_models.caveats import Caveat
 from fiabilis_models.decisions.integrals import RunningIntegral
 from fiabilis_models.decisions.minima import find_minima, near_best
 from fiabilis_models.decisions.policies import Policy
 from fiabilis_models.fits import Interval
+from fiabilis_models.text import say
 
 # With discounting the far future weighs nothing, and a dip shallower than this is no reason to act.
 _LEAST_SAVING = 1e-4
@@ -36,6 +38,7 @@ class EconomicLife:
     """None: the cost still falls at the greatest age considered."""
     cost_rate: float
     near_best: Interval | None
+    caveats: tuple[Caveat, ...] = ()
 
 
 class OwnershipCost:
@@ -65,9 +68,11 @@ class OwnershipCost:
 
     def best(self) -> EconomicLife:
         costs = self(self.ages)
-        best = find_minima(self, self.ages, costs)[0]
+        minima = find_minima(self, self.ages, costs)
+        best = minima[0]
         if best.cost >= costs[-1] * (1 - max(self._policy.least_saving / 2, _LEAST_SAVING)):
-            return EconomicLife(None, float(costs[-1]), None)
+            dips = [dip.time for dip in minima[1:] if dip.time < self.ages[-2]]
+            return EconomicLife(None, float(costs[-1]), None, tuple(map(_passed_over, dips[:1])))
         return EconomicLife(best.time, best.cost, near_best(self, self.ages, costs, best))
 
     def _candidates(self, max_age: float | None) -> Floats:
@@ -91,3 +96,15 @@ class OwnershipCost:
 
     def _present(self, age: Floats) -> Floats:
         return np.exp(-self._terms.discount * age)
+
+
+def _passed_over(age: float) -> Caveat:
+    detail = say(
+        "Keeping the asset wins only because the model lets failures thin out at great ages, perhaps far "
+        "past the data. If you doubt that, the cost has a dip at the age of {age}.",
+        "Garder l’équipement ne l’emporte que parce que le modèle fait se raréfier les défaillances aux "
+        "grands âges, peut-être bien au-delà des données. En cas de doute, le coût a un creux à l’âge de "
+        "{age}.",
+        age=age,
+    )
+    return Caveat("failures_die_out", detail)

@@ -7,12 +7,14 @@ costs, and read between rungs on logarithmic scales, where they are nearly strai
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from scipy.special import gammaincc
 
 from fiabilis_models.arrays import Floats
 from fiabilis_models.caveats import Caveat
-from fiabilis_models.decisions.integrals import LONGEST, landmark_ages
+from fiabilis_models.decisions.integrals import LONGEST, integrate_pieces, landmark_ages
 from fiabilis_models.decisions.policies import Policy
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.life.weibull import Weibull
@@ -27,6 +29,8 @@ _MOST_PER_PATH = 10_000
 _MOST_RUNGS = 100
 _FEWEST_PATHS, _MOST_PATHS = 4, 4000
 _MOST_SETTLING = 500
+# Past the ladder: failures enough for any ratio of costs, within a few million lives.
+_MOST_EXTENDED, _LONGEST_EXTENSION = 1e15, 1e4
 _VISITS = np.unique(np.geomspace(1, 1000, 50).round())[::-1]
 
 
@@ -55,8 +59,12 @@ class _Laddered(Policy):
         most: float,
         growth: float,
         rung: Callable[[float, float, float], tuple[Floats, Floats]],
+        latest: Callable[[float], float] = lambda failures: math.inf,
     ) -> None:
-        """Each rung goes from one interval to a longer one, with about `growth` times the failures."""
+        """Each rung goes from one interval to a longer one, with about `growth` times the failures.
+
+        `latest` gives a time by which a number of failures is surely expected.
+        """
         times, failures = rung(first / 2, first, _RARE)
         if not (failures > 0).all():
             raise InvalidInput(_TOO_MANY, "model")
@@ -64,8 +72,8 @@ class _Laddered(Policy):
         for _ in range(_MOST_RUNGS):
             # A sharp life fails in waves: until they blur, a flat stretch may end in a steep one.
             steepest = max(slope, shape if failures[-1] < 3 else min(shape, 1.0))
-            end = times[-1] * growth ** (1 / steepest)
-            if failures[-1] > most or end > LONGEST:
+            end = min(times[-1] * growth ** (1 / steepest), latest(growth * failures[-1]))
+            if failures[-1] > most or not times[-1] < end <= LONGEST:
                 break
             more_times, more = rung(times[-1], end, growth * failures[-1])
             if not (more > 0).all():
@@ -97,11 +105,28 @@ class ImperfectRepair(_Laddered):
 
         # Under Kijima II the rate settles after some 1 / (1 - q) failures.
         settling = min(20 / (1 - law.q), _MOST_PER_PATH) if law.whole_age and law.q < 1 else 0
-        self._climb(law.shape, _first_rung(law), max(_MOST_FAILURES, settling), 5.0, rung)
+        most = max(_MOST_FAILURES, settling)
+        if law.shape > 1 and law.q > 0 and not law.whole_age:
+            self._climb(law.shape, _first_rung(law), most, 5.0, rung, partial(_latest, law))
+            self._extend(law)
+        else:
+            self._climb(law.shape, _first_rung(law), most, 5.0, rung)
         self.run_to_failure_rate = self._final_rate(law)
 
     def reliability(self, interval: Floats) -> Floats:
         return self._life.reliability(interval)
+
+    def _extend(self, law: Law) -> None:
+        """Under Kijima I a repair at the age t leaves the virtual age q t. After hundreds of failures that
+        barely moves from one to the next, and their rate is one over the mean residual life there."""
+        last = float(self.intervals[-1])
+        end = min(_latest(law, _MOST_EXTENDED), _LONGEST_EXTENSION * last, LONGEST)
+        if self._failures[-1] <= _MOST_FAILURES or end <= last:
+            return
+        times = np.geomspace(last, end, 400)
+        added = integrate_pieces(lambda time: _renewal_rate(self._life, law.q * time), times[:-1], times[1:])
+        self.intervals = np.append(self.intervals, times[1:])
+        self._failures = np.append(self._failures, self._failures[-1] + np.cumsum(added))
 
     def _final_rate(self, law: Law) -> float:
         if law.q == 0 or law.shape == 1:
@@ -181,6 +206,19 @@ class PreventionUntilRetirement(Policy):
     def reliability(self, interval: Floats) -> Floats:
         """A lower bound, for the last interval."""
         return np.clip(1 - np.interp(interval, self.intervals, self._in_last), 0.0, 1.0)
+
+
+def _latest(law: Law, failures: float) -> float:
+    """Under Kijima I with wear the hazard is at least h(q t), so failures are at least H(q t) / q."""
+    return float(law.scale * (law.q * float(failures)) ** (1 / law.shape) / law.q)
+
+
+def _renewal_rate(life: Weibull, age: Floats) -> Floats:
+    """One over the mean residual life. Where exp(H) would overflow, by its asymptotic series."""
+    spent = life.cumulative_hazard(age)
+    near, far = np.minimum(spent, 300.0), np.maximum(spent, 300.0)
+    exact = np.exp(-near) / (life.mean() * gammaincc(1 / life.shape, near))
+    return np.where(spent < 300, exact, life.hazard(age) * (1 + (1 - 1 / life.shape) / far))
 
 
 def _first_rung(law: Law) -> float:

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from fiabilis_models.arrays import Floats
-from fiabilis_models.decisions.choice import first_life, renews_at_failure
+from fiabilis_models.decisions.choice import first_life, has_constant_rate, renews_at_failure
 from fiabilis_models.decisions.demand import NEGLIGIBLE, Demand, require_bounded
 from fiabilis_models.decisions.integrals import RunningIntegral, landmark_ages, mean_life
 from fiabilis_models.decisions.lattice import cell_averages, convolve
@@ -14,7 +14,6 @@ from fiabilis_models.errors import InvalidInput
 from fiabilis_models.fits import Model
 from fiabilis_models.life.distribution import LifeDistribution
 from fiabilis_models.life.survivor import Survivor
-from fiabilis_models.life.weibull import Exponential, Weibull
 from fiabilis_models.progress import Progress, silent
 from fiabilis_models.repairable.forecast import added_hazard, sample_failures
 from fiabilis_models.repairable.process import RepairableProcess, State
@@ -34,7 +33,7 @@ _PATHS_PER_UNIT = 50
 
 def demand_method(model: Model, aged: bool) -> DemandMethod:
     life = first_life(model)
-    if isinstance(life, Exponential) or (isinstance(life, Weibull) and life.shape == 1):
+    if has_constant_rate(model):
         return "poisson"
     if isinstance(model, RepairableProcess) and not renews_at_failure(model):
         if not aged:
@@ -56,11 +55,13 @@ def demand(
     seed: int = 0,
     progress: Progress = silent,
     paths: int = _PATHS,
+    since_work: Floats | None = None,
 ) -> Demand:
     """`ages` has one entry per unit, or one for all; under Kijima they are virtual ages.
 
     Without ages the fleet is taken to have run long enough for them to be mixed. `paths` is
-    how many lead times to simulate in all, under Kijima.
+    how many lead times to simulate in all, under Kijima. `since_work` is the part of each age
+    that the next repair will act on under Kijima I; by default none.
     """
     life, method = first_life(model), demand_method(model, ages is not None)
     if ages is None or (method == "poisson" and renews_at_failure(model)):
@@ -76,7 +77,9 @@ def demand(
         if units > MAX_SIMULATED_UNITS:
             raise InvalidInput(_TOO_MANY_UNITS, "units")
         each = max(paths // len(ages), _PATHS_PER_UNIT * copies)
-        return Demand.total(_simulated(model, lead_time, ages, seed, each, progress), copies)
+        gaps = np.zeros(ages.shape) if since_work is None else since_work
+        states = list(map(State, ages.tolist(), gaps.tolist()))
+        return Demand.total(_simulated(model, lead_time, states, seed, each, progress), copies)
     return Demand.total(_from_ages(life, lead_time, ages, progress), copies)
 
 
@@ -133,15 +136,20 @@ def _counts(at_least: Floats) -> Floats:
 
 
 def _simulated(
-    process: RepairableProcess, lead_time: float, ages: Floats, seed: int, paths: int, progress: Progress
+    process: RepairableProcess,
+    lead_time: float,
+    states: list[State],
+    seed: int,
+    paths: int,
+    progress: Progress,
 ) -> Floats:
     rng = np.random.default_rng(seed)
-    frequencies = np.zeros((len(ages), MAX_FAILURES_PER_UNIT + 1))
-    for unit, age in enumerate(ages.tolist()):
-        progress(unit / len(ages))
-        if sample_failures(process, State(age), lead_time, 1, rng)[0] > MAX_FAILURES_PER_UNIT / 4:
+    frequencies = np.zeros((len(states), MAX_FAILURES_PER_UNIT + 1))
+    for unit, state in enumerate(states):
+        progress(unit / len(states))
+        if sample_failures(process, state, lead_time, 1, rng)[0] > MAX_FAILURES_PER_UNIT / 4:
             raise _too_many()
-        counts = np.bincount(sample_failures(process, State(age), lead_time, paths, rng))
+        counts = np.bincount(sample_failures(process, state, lead_time, paths, rng))
         if len(counts) > frequencies.shape[1]:
             raise _too_many()
         frequencies[unit, : len(counts)] = counts / paths

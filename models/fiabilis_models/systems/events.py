@@ -11,8 +11,12 @@ import numpy as np
 
 from fiabilis_models.arrays import Floats, Ints
 from fiabilis_models.optimise.kernels import kernel
+from fiabilis_models.repairable.kernels import after_work
 
-SOUND, AWAITING_SPARE, AWAITING_CREW, IN_REPAIR = range(4)
+STATUSES = 5
+SOUND, AWAITING_SPARE, AWAITING_CREW, IN_REPAIR, IN_PREVENTIVE = range(STATUSES)
+# By component: its failures, its time in each status but the first, and its preventive stops.
+TALLIES = STATUSES + 1
 NOBODY = -1
 # A law is tabulated as log time against log cumulative hazard, on which a Weibull is a straight line.
 TABLE_SIZE = 4096
@@ -27,7 +31,10 @@ class Plant(NamedTuple):
     """Each component's life, then its repair time, end to end."""
     age: Floats
     q: Floats
+    q_preventive: Floats
     whole_age: Ints
+    preventive_interval: Floats
+    preventive_time: Floats
     group: Ints
     group_start: Ints
     """By group, and one more: its members are numbered from here to the next group's start."""
@@ -53,9 +60,11 @@ class Fleet(NamedTuple):
     remaining: Floats
     """Until the next change; for one that awaits a crew, minus the time for which it has."""
     age: Floats
-    """Virtual, just after the last repair."""
+    """Virtual, just after the last work."""
     gap: Floats
-    """The operating time from that repair to the next failure."""
+    """The operating time from that work to the next failure."""
+    until_preventive: Floats
+    """In operating time; 0 or less once it is due."""
     active: Ints
     """By group."""
     shelf: Floats
@@ -97,8 +106,9 @@ def _put_in_service(plant: Plant, fleet: Fleet, part: int) -> None:
 
 @kernel
 def _fail(plant: Plant, fleet: Fleet, part: int, now: float) -> None:
-    q, age, gap = plant.q[part], fleet.age[part], fleet.gap[part]
-    fleet.age[part] = q * (age + gap) if plant.whole_age[part] else age + q * gap
+    fleet.age[part] = after_work(plant.whole_age[part] == 1, fleet.age[part], fleet.gap[part], plant.q[part])
+    if plant.q[part] == 0:
+        fleet.until_preventive[part] = plant.preventive_interval[part]
     wait, pool = 0.0, plant.pool[part]
     if pool != NOBODY:
         stock, wait = plant.pool_start[pool + 1] - plant.pool_start[pool], plant.lead_time[pool]
@@ -108,12 +118,49 @@ def _fail(plant: Plant, fleet: Fleet, part: int, now: float) -> None:
             fleet.next_slot[pool] += 1
     fleet.status[part], fleet.remaining[part] = AWAITING_SPARE if wait > 0 else AWAITING_CREW, wait
     group = plant.group[part]
-    fleet.active[group] = NOBODY
+    relief = _relief(plant, fleet, part)
+    switched = relief != NOBODY and np.random.random() < plant.switch[group]
+    fleet.active[group] = relief if switched else NOBODY
+
+
+@kernel
+def _relief(plant: Plant, fleet: Fleet, part: int) -> int:
+    group = plant.group[part]
     for other in range(plant.group_start[group], plant.group_start[group + 1]):
-        if fleet.status[other] == SOUND:
-            if np.random.random() < plant.switch[group]:
-                fleet.active[group] = other
-            break
+        if other != part and fleet.status[other] == SOUND:
+            return other
+    return NOBODY
+
+
+@kernel
+def _is_up(plant: Plant, fleet: Fleet) -> bool:
+    node = plant.root
+    while node > 1:
+        node = plant.high[node] if fleet.active[plant.variable[node]] == NOBODY else plant.low[node]
+    return node == 0
+
+
+@kernel
+def _start_preventive(plant: Plant, fleet: Fleet, tally: Floats) -> None:
+    """All that is due, but for work that would stop the system while another component is out."""
+    others_out = False
+    for part in range(len(fleet.status)):
+        others_out = others_out or fleet.status[part] != SOUND
+    for part in range(len(fleet.status)):
+        group = plant.group[part]
+        if fleet.until_preventive[part] > 0 or fleet.active[group] != part:
+            continue
+        must_stay_up = others_out and _is_up(plant, fleet)
+        fleet.active[group] = _relief(plant, fleet, part)
+        if must_stay_up and not _is_up(plant, fleet):
+            fleet.active[group] = part
+            continue
+        worked, kept = fleet.gap[part] - fleet.remaining[part], plant.q_preventive[part]
+        fleet.age[part] = after_work(plant.whole_age[part] == 1, fleet.age[part], worked, kept)
+        fleet.status[part], fleet.remaining[part] = IN_PREVENTIVE, plant.preventive_time[part]
+        fleet.until_preventive[part] = plant.preventive_interval[part]
+        tally[TALLIES * part + STATUSES] += 1
+        others_out = True
 
 
 @kernel
@@ -133,8 +180,7 @@ def _send_crew(plant: Plant, fleet: Fleet) -> None:
 
 
 @kernel
-def _change(plant: Plant, fleet: Fleet, part: int, now: float) -> bool:
-    """Applies the component's next event. Returns whether the system is then up."""
+def _change(plant: Plant, fleet: Fleet, part: int, now: float) -> None:
     if fleet.status[part] == SOUND:
         _fail(plant, fleet, part, now)
     elif fleet.status[part] == AWAITING_SPARE:
@@ -144,10 +190,6 @@ def _change(plant: Plant, fleet: Fleet, part: int, now: float) -> bool:
         if fleet.active[plant.group[part]] == NOBODY:
             fleet.active[plant.group[part]] = part
     _send_crew(plant, fleet)
-    node = plant.root
-    while node > 1:
-        node = plant.high[node] if fleet.active[plant.variable[node]] == NOBODY else plant.low[node]
-    return node == 0
 
 
 @kernel
@@ -158,35 +200,58 @@ def _spread(downtime: Floats, start: float, end: float, horizon: float) -> None:
 
 
 @kernel
+def _next_change(plant: Plant, fleet: Fleet, running: bool, step: float) -> tuple[float, int]:
+    """The time to it, `step` at most, and its component: NOBODY if preventive work falls due first."""
+    due = NOBODY
+    for part in range(len(fleet.status)):
+        status, working = fleet.status[part], running and fleet.active[plant.group[part]] == part
+        if status != AWAITING_CREW and (working or status != SOUND) and fleet.remaining[part] < step:
+            step, due = fleet.remaining[part], part
+        if working and 0 < fleet.until_preventive[part] < step:
+            step, due = fleet.until_preventive[part], NOBODY
+    return step, due
+
+
+@kernel
+def _advance(plant: Plant, fleet: Fleet, running: bool, step: float, tally: Floats) -> bool:
+    """Returns whether any preventive work is then due."""
+    overdue = False
+    for part in range(len(fleet.status)):
+        if fleet.status[part] != SOUND:
+            tally[TALLIES * part + fleet.status[part]] += step
+            fleet.remaining[part] -= step
+        elif running and fleet.active[plant.group[part]] == part:
+            fleet.remaining[part] -= step
+            fleet.until_preventive[part] -= step
+        overdue = overdue or fleet.until_preventive[part] <= 0
+    return overdue
+
+
+@kernel
 def play(
     plant: Plant, fleet: Fleet, horizon: float, seed: int, most_events: int, downtime: Floats, tally: Floats
-) -> tuple[int, int]:
-    """Returns the number of events, and of system failures. Fills `downtime` by period.
-
-    `tally` gains four numbers per component: its failures, then its time in each failed status.
-    """
+) -> tuple[int, int, int]:
+    """Counts the events, the system's failures and its planned stops. Fills `downtime` by period."""
     np.random.seed(seed)
     for part in range(len(fleet.status)):
         _put_in_service(plant, fleet, part)
-    now, up, failures = 0.0, plant.root != 1, 0
+    now, up, failures, stops = 0.0, plant.root != 1, 0, 0
     for event in range(most_events):
-        step, due, running = horizon - now, NOBODY, up or not plant.stops_when_down
-        for part in range(len(fleet.status)):
-            status = fleet.status[part]
-            working = running and fleet.active[plant.group[part]] == part
-            if status != AWAITING_CREW and (working or status != SOUND) and fleet.remaining[part] < step:
-                step, due = fleet.remaining[part], part
-        for part in range(len(fleet.status)):
-            if fleet.status[part] != SOUND:
-                tally[4 * part + fleet.status[part]] += step
-            if fleet.status[part] != SOUND or (running and fleet.active[plant.group[part]] == part):
-                fleet.remaining[part] -= step
+        running = up or not plant.stops_when_down
+        step, due = _next_change(plant, fleet, running, horizon - now)
+        overdue = _advance(plant, fleet, running, step, tally)
         if not up:
             _spread(downtime, now, now + step, horizon)
-        if due == NOBODY:
-            return event, failures
+        if step == horizon - now:
+            return event, failures, stops
         now += step
-        tally[4 * due] += fleet.status[due] == SOUND
-        was_up, up = up, _change(plant, fleet, due, now)
-        failures += was_up and not up
-    return most_events, failures
+        if due != NOBODY:
+            tally[TALLIES * due] += fleet.status[due] == SOUND
+            _change(plant, fleet, due, now)
+            was_up, up = up, _is_up(plant, fleet)
+            failures += was_up and not up
+        if overdue:
+            _start_preventive(plant, fleet, tally)
+            was_up, up = up, _is_up(plant, fleet)
+            stops += was_up and not up
+    return most_events, failures, stops

@@ -39,6 +39,10 @@ class Repaired:
     repair_time: LifeDistribution | float
     age: float = 0.0
     pool: str | None = None
+    preventive_interval: float = math.inf
+    """Operating time from the last preventive work, or repair as new. At the start, `age` counts
+    toward it if repairs renew."""
+    preventive_time: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -62,8 +66,10 @@ class Simulated:
     """By run (rows) and by equal period of the horizon."""
     failures: Floats
     """Of the system, by run."""
+    planned_stops: Floats
     components: dict[str, Floats]
-    """Means per run: failures, then time awaiting a spare, awaiting a crew, and in repair."""
+    """Means per run: failures, then time awaiting a spare, awaiting a crew, in repair and in preventive
+    work, then preventive stops."""
     caveats: tuple[Caveat, ...]
 
 
@@ -86,12 +92,13 @@ def simulate(
     plant, names, caveats = _plant(components, nodes, top, support)
     cost = len(names) + _EVENT_OVERHEAD
     most_events = int(MAX_WORK / _FEWEST_RUNS / cost)
-    downtime, failures, tally = np.zeros((runs, PERIODS)), np.zeros(runs), np.zeros(4 * len(names))
+    downtime, tally = np.zeros((runs, PERIODS)), np.zeros(events.TALLIES * len(names))
+    failures, stops = np.zeros((2, runs))
     seeds = np.random.default_rng(seed).choice(2**32, runs, replace=False).tolist()
     done = work = 0
     while done < runs and work < MAX_WORK:
         progress(max(done / runs, work / MAX_WORK))
-        count, failures[done] = events.play(
+        count, failures[done], stops[done] = events.play(
             plant, _new_fleet(plant), float(horizon), seeds[done], most_events, downtime[done], tally
         )
         if count == most_events:
@@ -100,7 +107,8 @@ def simulate(
     return Simulated(
         np.minimum(downtime[:done] / (horizon / PERIODS), 1.0),
         failures[:done],
-        dict(zip(names, tally.reshape(-1, 4) / done, strict=True)),
+        stops[:done],
+        dict(zip(names, tally.reshape(-1, events.TALLIES) / done, strict=True)),
         caveats + _doubts(done, runs, int(failures.sum())),
     )
 
@@ -119,12 +127,15 @@ def _plant(
         require_known(name, [part.pool] if part.pool else [], pools)
         from_age(first_life(part.model), part.age)  # Refuses an age that no unit reaches.
     sizes = [len(group.inputs) for group in groups]
-    q, whole_age = np.array([_repair_effect(part.model) for part in parts], dtype=float).T.copy()
+    q, q_preventive, whole_age = np.array([_work_effects(part.model) for part in parts], dtype=float).T.copy()
     plant = events.Plant(
         tables=np.concatenate([_table(law) for part in parts for law in (part.model, part.repair_time)]),
         age=np.array([part.age for part in parts], dtype=float),
         q=q,
+        q_preventive=q_preventive,
         whole_age=whole_age.astype(np.int64),
+        preventive_interval=np.array([part.preventive_interval for part in parts], dtype=float),
+        preventive_time=np.array([part.preventive_time for part in parts], dtype=float),
         group=np.repeat(np.arange(len(groups)), sizes),
         group_start=_starts(sizes),
         switch=np.array([group.switch_reliability for group in groups], dtype=float),
@@ -138,14 +149,18 @@ def _plant(
         crews=support.crews or len(parts),
         stops_when_down=support.stops_when_down,
     )
-    return plant, names, layout.caveats
+    planned = [part.model for part in parts if part.preventive_interval < math.inf]
+    assumed = [
+        c for model in planned if isinstance(model, RepairableProcess) for c in model.preventive_caveats()
+    ]
+    return plant, names, (*layout.caveats, *assumed)
 
 
-def _repair_effect(model: Model) -> tuple[float, bool]:
-    """Kijima's q, and whether it acts on the whole age. A renewal takes all of it, the starting age too."""
+def _work_effects(model: Model) -> tuple[float, float, bool]:
+    """Both q, and whether they act on the whole age. A renewal takes all of it, the starting age too."""
     if isinstance(model, RepairableProcess) and model.fixed_q != 0:
-        return model.law.q, model.law.whole_age
-    return 0.0, True
+        return model.law.q, model.law.q_preventive, model.law.whole_age
+    return 0.0, 0.0, True
 
 
 def _table(law: Model | float) -> Floats:
@@ -164,6 +179,7 @@ def _new_fleet(plant: events.Plant) -> events.Fleet:
         remaining=np.zeros(count),
         age=plant.age.copy(),
         gap=np.zeros(count),
+        until_preventive=np.maximum(plant.preventive_interval - plant.age * (plant.q == 0), 1e-300),
         active=plant.group_start[:-1].copy(),
         shelf=np.zeros(plant.pool_start[-1]),
         next_slot=np.zeros(len(plant.lead_time), dtype=np.int64),

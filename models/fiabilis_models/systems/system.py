@@ -1,5 +1,6 @@
 """What follows from a structure and its parts: reliability, mean life, availability."""
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -50,12 +51,22 @@ class System:
         causes: Sequence[CommonCause] = (),
         progress: Progress = silent,
     ) -> None:
-        self._progress = progress
+        self._progress, self._causes = progress, causes
         self.layout = lay_out(list(components), nodes, top, causes)
         structure = build_structure(self.layout, causes)
-        parts = independent_parts(components, self.layout, causes)
-        self.diagram = structure.diagram
-        self.parts = {name: parts[name] for name in structure.variables}
+        self.diagram, self._variables = structure.diagram, structure.variables
+        self._equip(components)
+
+    def with_components(self, components: Mapping[str, Part]) -> "System":
+        """The same structure, which is not built again, with other data under the same names."""
+        other = copy.copy(self)
+        vars(other).pop("_surveyed", None)
+        other._equip(components)
+        return other
+
+    def _equip(self, components: Mapping[str, Part]) -> None:
+        parts = independent_parts(components, self.layout, self._causes)
+        self.parts = {name: parts[name] for name in self._variables}
         self.timed = [part for part in self.parts.values() if not part.fixed]
         self.repairable = [part for part in self.timed if part.mean_downtime is not None]
 

@@ -107,6 +107,20 @@ def test_preventive_work_that_takes_back_no_age_is_not_advised():
     assert (best.interval, [caveat.code for caveat in best.caveats]) == (None, ["prevention_without_effect"])
 
 
-def test_an_optimum_past_the_ladder_is_not_passed_off_as_a_steady_state():
+@pytest.mark.parametrize(("shape", "q", "interval"), [(22, 0.26, 430), (50, 0.5, 215), (2, 0.002, 2e5)])
+def test_kijima_one_is_followed_through_a_steep_rise_and_past_the_ladder(shape, q, interval):
+    policy = policy_for("imperfect_repair", Kijima1(shape, 100, q))
+    expected = counted_failures(shape, 100, q, interval, False, paths=100)
+    assert policy.failures(np.array([float(interval)]))[0] == pytest.approx(expected, rel=0.03)
+
+
+def test_a_dear_asset_under_kijima_one_still_has_an_optimum():
+    # With so many failures the hazard is h(q t), so they number q (T / scale) ** 2 and the least cost is:
     best = best_interval(policy_for("imperfect_repair", Kijima1(2, 10, 0.5)), 1e5, 1)
+    assert best.interval == pytest.approx(10 * math.sqrt(1e5 / 0.5), rel=0.03)
+    assert best.cost_rate == pytest.approx(2e5 / (10 * math.sqrt(1e5 / 0.5)), rel=0.003)
+
+
+def test_an_optimum_out_of_reach_is_not_passed_off_as_a_steady_state():
+    best = best_interval(policy_for("imperfect_repair", Kijima1(2, 10, 1e-200)), 1e5, 1)
     assert (best.interval, [caveat.code for caveat in best.caveats]) == (None, ["no_steady_state"])

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.integrate import quad
 
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.life.normal import Lognormal
@@ -95,6 +96,40 @@ def test_the_stated_error_covers_the_truth_as_often_as_it_should():
     ]
     covered = np.mean([abs(run.mean() - truth) < 1.645 * standard_error(run) for run in runs])
     assert covered == pytest.approx(0.9, abs=3 * math.sqrt(0.09 / 200))
+
+
+def test_preventive_replacement_by_age_follows_the_renewal_reward_formula():
+    life, part = stats.weibull_min(3, scale=100), Repaired(Weibull(3, 100), 20.0, 0.0, None, 60.0, 2.0)
+    stopped = 20 * life.cdf(60) + 2 * life.sf(60)
+    cycle = stopped + quad(life.sf, 0, 60)[0]
+    result = simulate({"a": part}, [], None, Support(), 50_000, 100)
+    assert_within_error(late(result), stopped / cycle)
+    assert_within_error(result.failures, 50_000 * life.cdf(60) / cycle)
+    assert result.planned_stops.mean() == pytest.approx(50_000 * life.sf(60) / cycle, rel=0.01)
+
+
+def test_imperfect_preventive_work_leaves_its_share_of_the_age():
+    # Under minimal repair the age runs from 0 to 100, 50 to 150, then 75 to 175.
+    part = Repaired(Kijima2(2, 100, 1, 0.5), 1e-9, preventive_interval=100, preventive_time=1e-9)
+    result = simulate({"a": part}, [], None, Support(), 299.999, 4000)
+    assert_within_error(result.failures, 1 + (2.25 - 0.25) + (1.75**2 - 0.75**2))
+
+
+@pytest.mark.parametrize(
+    ("node", "stops", "unavailability"),
+    [
+        (Gate("top", ("a", "b"), 1), False, 0.1),
+        (Gate("top", ("a", "b"), 1), True, 0.1),
+        (Gate("top", ("a", "b"), 2), False, 0),
+        (Standby("top", ("a", "b"), 0.5), False, 0),
+    ],
+)
+def test_preventive_work_is_grouped_in_series_and_staggered_under_redundancy(node, stops, unavailability):
+    parts = dict.fromkeys("ab", Repaired(Exponential(1e-12), 1.0, preventive_interval=90, preventive_time=10))
+    result = simulate(parts, [node], None, Support(stops_when_down=stops), 1000, 30)
+    assert result.unavailability.mean() == pytest.approx(unavailability)
+    assert result.failures.sum() == 0
+    assert min(tally[-1] for tally in result.components.values()) >= 5
 
 
 def test_the_seed_fixes_the_result():

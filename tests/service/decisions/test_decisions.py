@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from fiabilis_models.life.weibull import Weibull
 from fiabilis_models.repairable.process import Kijima2, Nhpp
@@ -111,6 +112,22 @@ def test_covariates_move_the_optimum_and_keep_its_uncertainty(client):
     assert hot["uncertainty"]["interval"]["upper"] < cold["uncertainty"]["interval"]["lower"]
 
 
+def test_a_sudden_death_test_carries_the_uncertainty_of_all_its_units(client):
+    first = [120, 200, 270, 330, 400, 460]
+    units = {"time": first * 2, "failed": [True] * 6 + [False] * 6, "count": [1] * 6 + [7] * 6}
+    fits = (
+        client.analyse("sudden-death-test", {"data": {"time": first}, "group_size": 8}),
+        client.analyse("life-fit", {"family": "weibull", "data": units}),
+    )
+    groups, every = (
+        client.result("replacement", {"model": {"analysis_id": fit["id"]}, **COSTS})["uncertainty"][
+            "interval"
+        ]
+        for fit in fits
+    )
+    assert groups == pytest.approx(every, rel=0.15)
+
+
 def test_planned_parts_come_on_top_of_the_failures(client):
     body = {"model": {"family": "hpp", "parameters": {"rate": 2e-4}}, "lead_time": 800, "service_level": 0.99}
     result = client.result("spares", body | {"planned": 3, "on_hand": 2})
@@ -119,11 +136,83 @@ def test_planned_parts_come_on_top_of_the_failures(client):
     assert result["on_hand"] == pytest.approx({"stock": 2, "service_level": 0, "expected_shortage": 1.16})
 
 
-def test_an_uncertain_fit_asks_for_more_spares(client):
-    analysis = client.analyse("spares", {"model": fitted_life(client, 1, 5), "units": 200, "lead_time": 2})
-    result = analysis["result"]
-    assert result["uncertainty"]["stock"] > result["stock"]
-    assert result["uncertainty"]["service_level"] < 0.95
+def fitted_history(client, family, time, **columns):
+    body = {"family": family, "data": {"time": time, **columns}}
+    return {"analysis_id": client.analyse("repairable-fit", body)["id"]}
+
+
+def test_the_stock_from_a_thin_fit_meets_the_service_level_asked_for(client):
+    # After 3 failures in a time of 900, the demand in a further 3,000 is negative binomial.
+    body = {"model": fitted_history(client, "hpp", [200, 700, 900]), "units": 10, "lead_time": 300}
+    result, truth = client.result("spares", body | {"draws": 1000}), stats.nbinom(3, 900 / 3900)
+    assert result["stock"] == pytest.approx(truth.ppf(0.95), abs=1)
+    assert result["service_level"] == pytest.approx(truth.cdf(result["stock"]), abs=0.012)
+    assert result["uncertainty"]["stock_if_exact"] == stats.poisson(10).ppf(0.95) == 15
+    assert result["uncertainty"]["service_level"] == pytest.approx(truth.cdf(15), abs=0.03)
+    assert client.result("spares", body | {"uncertainty": False})["stock"] == 15
+
+
+@pytest.mark.parametrize("family", ["nhpp", "kijima1"])
+def test_a_repairable_fit_gives_the_stock_of_its_own_assets(client, family):
+    time = [400, 700, 850, 980, 1010, 1200, 350, 640, 690, 800]
+    columns = {
+        "asset": ["a"] * 6 + ["b"] * 4,
+        "kind": (["failure"] * 5 + ["end"] + ["failure"] * 3 + ["end"]),
+    }
+    model = fitted_history(client, family, time, **columns)
+    result = client.result("spares", {"model": model, "lead_time": 200, "draws": 50})
+    asked = ({"model": model, "asset": name, "times": [200], "interval_method": "none"} for name in "ab")
+    points = (client.post("/v1/predictions", json=body).json()["points"][0] for body in asked)
+    assert result["units"] == 2
+    assert result["expected_failures"] == pytest.approx(sum(p["expected_failures"] for p in points), rel=0.02)
+
+
+def test_a_stock_without_ages_says_what_it_supposes(client):
+    body = {"model": weibull(4, 1000), "units": 20, "lead_time": 200}
+    assert "mixed ages" in client.result("spares", body)["summary"]
+    assert "mixed ages" not in client.result("spares", body | {"ages": [900]})["summary"]
+
+
+def test_a_constant_rate_that_was_only_assumed_is_no_evidence_against_prevention(client):
+    model = fitted_history(client, "auto", [800, 1500], kind=["failure", "end"])
+    analysis = client.analyse("replacement", {"model": model, "draws": 50, **COSTS})
+    assert analysis["result"]["uncertainty"]["probability_prevention_pays"] is None
+    assert "constant_rate_assumed" in codes(analysis)
+    for kind in ("economic-life", "burn-in"):
+        analysis = client.analyse(kind, EXAMPLES[kind] | {"model": model, "draws": 50})
+        assert "constant_rate_assumed" in codes(analysis)
+        assert "∞" not in analysis["result"]["summary"]
+
+
+def test_a_cox_baseline_is_no_ground_for_a_replacement_age(client):
+    data = {"time": [3, 5, 6, 7, 8, 9, 11, 14], "covariates": {"hot": [1, 0, 1, 1, 0, 1, 0, 0]}}
+    fit = client.analyse("covariate-fit", {"family": "cox", "data": data})["id"]
+    body = {"model": {"analysis_id": fit, "covariates": {"hot": 1}}, "uncertainty": False, **COSTS}
+    assert "jagged_hazard" in codes(client.analyse("replacement", body))
+
+
+def test_keeping_an_asset_for_the_tail_of_its_model_alone_is_flagged(client):
+    model = {"family": "lognormal", "parameters": {"mu": 7, "sigma": 0.5}}
+    terms = {"purchase_cost": 1, "failure_cost": 20, "usage_per_year": 1000}
+    analysis, ages = client.analyse("economic-life", {"model": model, **terms}), np.arange(100.0, 2000)
+    dip = ages[np.argmin((1 - 20 * stats.lognorm(0.5, scale=math.exp(7)).logsf(ages)) / ages)]
+    assert codes(analysis) == ["failures_die_out"]
+    assert f"{dip:.0f}" in analysis["warnings"][0]["detail"]
+
+
+def test_thin_data_leaves_burn_in_and_the_way_of_repair_open(client):
+    terms = {"mission_time": 1, "failure_cost": 900, "scrap_cost": 40, "draws": 100}
+    thin, ample = (
+        client.analyse("burn-in", {"model": fitted_life(client, 0.8, size), **terms}) for size in (6, 300)
+    )
+    assert "uncertain_decision" in codes(thin)
+    assert (ample["result"]["uncertainty"]["probability_burn_in_pays"], codes(ample)) == (1, [])
+    # Stopping for a repair costs 100 a failure, a spare 0.3 a unit of time: they break even near 1 / 300.
+    module = {"price": 1, "lead_time": 5, "repair_cost": 1, "repair_time": 0.5, "exchange_time": 0}
+    body = module | {"downtime_cost": 200, "holding_cost": 0.3, "draws": 400}
+    model = fitted_history(client, "hpp", [200, 700, 900])
+    analysis = client.analyse("repair-or-discard", body | {"model": model})
+    assert 0.4 < analysis["result"]["probability_cheapest"] < 0.7
     assert "uncertain_decision" in codes(analysis)
 
 

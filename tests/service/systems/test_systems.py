@@ -1,6 +1,8 @@
 import math
 
+import numpy as np
 import pytest
+from scipy import stats
 
 from fiabilis_service.analyses.decisions.quantities import weibull
 from fiabilis_service.analyses.systems import block_diagram, fault_tree, simulation
@@ -199,3 +201,52 @@ def test_stops_of_unknown_length_do_not_pass_for_a_perfect_unit(empty_client):
         "not_estimable",
         "The availability of A is not known",
     )
+
+
+def thin_fit(client):
+    """Three failures in a time of 900: the rate is then a gamma variable."""
+    fit = client.analyse("repairable-fit", {"family": "hpp", "data": {"time": [200, 700, 900]}})
+    return {"analysis_id": fit["id"]}, stats.gamma(3, scale=1 / 900).ppf([0.05, 0.95])
+
+
+def sides(bounds):
+    return [bounds["lower"], bounds["upper"]]
+
+
+def test_components_of_one_stored_fit_share_its_error(client):
+    model, rates = thin_fit(client)
+    body = {
+        "components": [{"name": name, "model": model} for name in "ab"],
+        "blocks": [{"name": "pair", "type": "parallel", "inputs": ["a", "b"]}],
+        "mission_time": 10,
+    }
+    result = client.result("block-diagram", body | {"draws": 1000})
+    assert sides(result["uncertainty"]["probability"]) == pytest.approx(np.expm1(-10 * rates) ** 2, rel=0.2)
+    assert sides(result["uncertainty"]["mttf"]) == pytest.approx(1.5 / rates[::-1], rel=0.1)
+    assert "Given the doubt on the fits, the risk of failure is between" in result["summary"]
+    assert client.result("block-diagram", body | {"uncertainty": False})["uncertainty"] is None
+
+
+def test_a_repaired_event_carries_its_doubt_to_the_long_run(client):
+    model, rates = thin_fit(client)
+    body = {"events": [{"name": "a", "model": model, "mean_downtime": 5}], "gates": [], "draws": 1000}
+    doubt = client.result("fault-tree", body)["uncertainty"]
+    assert sides(doubt["probability"]) == pytest.approx(5 * rates / (1 + 5 * rates), rel=0.1)
+    assert doubt["unreliability"] is None
+
+
+def test_a_simulation_says_that_it_takes_fits_as_exact(client):
+    component = {"name": "a", "model": thin_fit(client)[0], "repair_time": 5}
+    planned = {"preventive_interval": 95, "preventive_time": 5}
+    body = {"components": [component | planned], "horizon": 1050, "runs": 100}
+    analysis = client.analyse("availability-simulation", body)
+    assert "uncertainty_unknown" in [warning["code"] for warning in analysis["warnings"]]
+    assert analysis["result"]["planned_stops"] == pytest.approx(10, abs=0.1)
+
+
+def test_the_summary_asks_for_nothing_that_would_gain_nothing(client):
+    units = [{"name": name, "availability": 0.9} for name in "ab"]
+    line = client.result("line-availability", {"coupling": "buffered", "units": units})
+    assert "gains nothing unless they all improve" in line["summary"]
+    diagram = {"components": [{"name": "a", "reliability": 0.9}], "target": 0.5}
+    assert "already met" in client.result("block-diagram", diagram)["summary"]

@@ -13,13 +13,14 @@ from fiabilis_models.arrays import Floats
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.fits import Fit, Interval
 from fiabilis_models.life.distribution import LifeDistribution
-from fiabilis_models.life.fitting import fit_life
+from fiabilis_models.life.fitting import estimate_life, fit_life
 from fiabilis_models.life.options import FitOptions
 from fiabilis_models.life.ranks.lines import Direction
 from fiabilis_models.life.ranks.regression import fit_by_ranks
 from fiabilis_models.life.sample import LifeSample
 from fiabilis_models.life.uncertainty import Resampled, Uncertainty
 from fiabilis_models.life.weibull import Weibull
+from fiabilis_models.progress import Progress
 from fiabilis_models.text import Text
 
 _B10_HAZARD = -math.log(0.9)
@@ -59,6 +60,18 @@ def sudden_death(
         first.caveats,
     )
     return SuddenDeath(fit, first.model, b10, band[2], band[3])
+
+
+def plausible_lives(
+    groups: LifeSample, group_size: int, count: int, rng: np.random.Generator, progress: Progress
+) -> list[Weibull]:
+    """Laws of single units that the data allows, however the line was drawn."""
+    drawn = estimate_life("weibull", groups, FitOptions(), progress).draw(count, rng, progress)
+    scales = np.clip([first.time_at(np.array([float(group_size)]))[0] for first in drawn], 1e-300, 1e300)
+    return [
+        Weibull(first.parameters()["shape"], scale)
+        for first, scale in zip(drawn, scales.tolist(), strict=True)
+    ]
 
 
 def _fit_groups(

@@ -2,15 +2,20 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
+from fiabilis_models.fits import Model
 from fiabilis_models.life.ranks.lines import Direction
-from fiabilis_models.life.testing.sudden_death import SuddenDeath, sudden_death
+from fiabilis_models.life.testing.sudden_death import SuddenDeath, plausible_lives, sudden_death
+from fiabilis_models.progress import Progress
 from fiabilis_models.text import Percent, Text, say
 from fiabilis_service.analyses.fit_result import Bounds, FitResult, ModelSpec
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.analyses.observed import LifeInput
+from fiabilis_service.data import LifeData
 from fiabilis_service.schema import Confidence, Number, Seed, Words
+from fiabilis_service.store.analyses import StoredAnalysis
 
 _DIRECTIONS: dict[str, Direction] = {"rank_regression_x": "x", "rank_regression_y": "y"}
 
@@ -57,6 +62,13 @@ def run(request: SuddenDeathTestRequest, context: Context) -> SuddenDeathTestRes
         mean=found.fit.model.mean(),
         mean_interval=Bounds.of(found.mean_interval),
     )
+
+
+def draw_models(
+    stored: StoredAnalysis, count: int, rng: np.random.Generator, progress: Progress
+) -> list[Model]:
+    groups = LifeData.model_validate(stored.data).sample()
+    return list(plausible_lives(groups, stored.request["group_size"], count, rng, progress))
 
 
 def _summary(found: SuddenDeath, confidence: float) -> Text:

@@ -2,21 +2,26 @@
 
 import numpy as np
 
+from fiabilis_models.caveats import Caveat
 from fiabilis_models.decisions.burn_in import BestBurnIn, BurnIn, BurnInCosts
+from fiabilis_models.decisions.choice import first_life, has_constant_rate
 from fiabilis_models.decisions.policies import mass_below_zero
+from fiabilis_models.decisions.uncertainty import central_range, share
+from fiabilis_models.fits import Model
 from fiabilis_models.text import Percent, Text, join, say
+from fiabilis_service.analyses.decisions.assumptions import ageing_doubts
+from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
 from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero, Level, chance, weibull
-from fiabilis_service.analyses.decisions.replacement_words import leeway
+from fiabilis_service.analyses.decisions.replacement_words import FIRM, leeway
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context, Kind
-from fiabilis_service.analyses.model_reference import ModelReference
+from fiabilis_service.analyses.model_reference import Resolved
 from fiabilis_service.schema import Number, Schema, Words
 
 
-class BurnInRequest(Schema):
+class BurnInRequest(UncertainRequest):
     """Times are in the model's unit; for an accelerated burn-in, give their equivalent in service."""
 
-    model: ModelReference
     mission_time: Amount
     """The time in service, or under warranty, during which a failure costs."""
     failure_cost: Amount
@@ -32,6 +37,10 @@ class BurnInRequest(Schema):
     reliability_floor: Level | None = None
     """The least mission reliability of a delivered unit."""
 
+    def burn_in(self, model: Model) -> BurnIn:
+        costs = BurnInCosts(self.failure_cost, self.scrap_cost, self.cost_per_time, self.setup_cost)
+        return BurnIn(first_life(model), self.mission_time, costs, self.max_duration)
+
 
 class BurnInOutcome(Schema):
     duration: float
@@ -43,19 +52,29 @@ class BurnInOutcome(Schema):
     """The share of units that fail during burn-in."""
 
 
+class BurnInUncertainty(Schema):
+    confidence: float
+    draws: int
+    duration: Bounds
+    """Where the cheapest duration lies, the reliability floor aside."""
+    probability_burn_in_pays: float
+    """That some duration costs less than none."""
+
+
 class BurnInResult(BurnInOutcome):
     summary: Words
     without_burn_in: BurnInOutcome
     near_best: Bounds | None
     """The durations that cost at most 5 % more."""
+    uncertainty: BurnInUncertainty | None
+    """From a stored fit, unless it rules out any effect of age."""
     curve: list[BurnInOutcome]
 
 
 def run(request: BurnInRequest, context: Context) -> BurnInResult:
-    life = request.model.resolve(context).life()
-    context.warn(mass_below_zero(life))
-    costs = BurnInCosts(request.failure_cost, request.scrap_cost, request.cost_per_time, request.setup_cost)
-    burn_in = BurnIn(life, request.mission_time, costs, request.max_duration)
+    resolved = request.model.resolve(context)
+    life, burn_in = first_life(resolved.model), request.burn_in(resolved.model)
+    context.warn(mass_below_zero(life) + ageing_doubts(resolved))
     best = burn_in.best(request.reliability_floor)
     longest = min(burn_in.durations[-1], 5 * best.duration or request.mission_time)
     times = np.union1d(longest * np.linspace(0.01, 1, 80) ** 2, best.duration or longest)
@@ -69,12 +88,37 @@ def run(request: BurnInRequest, context: Context) -> BurnInResult:
         duration=0.0, cost=burn_in.cost_without, mission_reliability=burn_in.reliability_without, scrapped=0.0
     )
     chosen = next((outcome for outcome in curve if outcome.duration == best.duration), without)
+    sentences = [_advice(best, chosen, burn_in)]
+    if uncertainty := _uncertainty(request, resolved, context):
+        pays = uncertainty.probability_burn_in_pays
+        sentences.append(say(_PAYS.en, _PAYS.fr, share=Percent(pays)))
+        if (pays if best.duration else 1 - pays) < FIRM and request.reliability_floor is None:
+            context.warn([Caveat("uncertain_decision", join([_UNSETTLED, sentences[-1]]))])
     return BurnInResult(
         **dict(chosen),
-        summary=_advice(best, chosen, burn_in),
+        summary=join(sentences),
+        uncertainty=uncertainty,
         without_burn_in=without,
         near_best=Bounds.of(best.near_best) if best.near_best else None,
         curve=curve,
+    )
+
+
+def _uncertainty(request: BurnInRequest, resolved: Resolved, context: Context) -> BurnInUncertainty | None:
+    drawn = for_plausible_models(
+        request,
+        resolved,
+        context,
+        lambda model: (request.burn_in(model).best().duration, has_constant_rate(model)),
+    )
+    if all(constant for _, constant in drawn):
+        return None
+    durations = [duration for duration, _ in drawn]
+    return BurnInUncertainty(
+        confidence=request.confidence,
+        draws=len(drawn),
+        duration=Bounds.of(central_range(durations, request.confidence)),
+        probability_burn_in_pays=share(duration > 0 for duration in durations),
     )
 
 
@@ -99,6 +143,13 @@ def _advice(best: BestBurnIn, chosen: BurnInOutcome, burn_in: BurnIn) -> Text:
     return join([advice, _AT_LIMIT if best.at_limit else leeway(best.near_best)])
 
 
+_PAYS = Text(
+    "Given the data, burn-in pays in {share} of the plausible models.",
+    "Au vu des données, le déverminage est rentable dans {share} des modèles plausibles.",
+)
+_UNSETTLED = Text(
+    "The data does not settle whether to burn in.", "Les données ne disent pas s’il faut déverminer."
+)
 _AT_LIMIT = Text(
     "This is the longest duration considered: the cost still falls there.",
     "C’est la plus longue durée envisagée : le coût y baisse encore.",
@@ -122,4 +173,5 @@ KIND = Kind(
             "setup_cost": 1,
         }
     },
+    is_slow=lambda request: request.carries_uncertainty,
 )

@@ -1,10 +1,9 @@
 """Carrying a stored fit's uncertainty into a decision, whatever kind of fit it is."""
 
 from collections.abc import Callable, Sequence
-from typing import Annotated, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from pydantic import Field
 
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import NotEstimable, Refusal
@@ -12,18 +11,20 @@ from fiabilis_models.factors.conditional import ConditionalModel
 from fiabilis_models.fits import Model
 from fiabilis_models.progress import stage
 from fiabilis_models.text import Text, say
+from fiabilis_service.analyses.checks import sudden_death_test
+from fiabilis_service.analyses.decisions.quantities import UncertaintySettings
 from fiabilis_service.analyses.factors import draws as factors
 from fiabilis_service.analyses.kind import Context
 from fiabilis_service.analyses.life import draws as life
 from fiabilis_service.analyses.model_reference import ModelReference, Resolved
 from fiabilis_service.analyses.repairable import draws as repairable
-from fiabilis_service.schema import Confidence, Schema, Seed
 from fiabilis_service.store import analyses
 
 Answer = TypeVar("Answer")
 
 _DRAWERS = {
     "life-fit": life.draw_models,
+    "sudden-death-test": sudden_death_test.draw_models,
     "repairable-fit": repairable.draw_models,
     **dict.fromkeys(factors.KINDS, factors.draw_models),
 }
@@ -31,14 +32,8 @@ _DRAWERS = {
 _MOST_UNUSABLE = 0.05
 
 
-class UncertainRequest(Schema):
+class UncertainRequest(UncertaintySettings):
     model: ModelReference
-    uncertainty: bool = True
-    """Whether a stored fit's uncertainty is carried through, which goes through the queue."""
-    draws: Annotated[int, Field(ge=50, le=1000)] = 200
-    """How many plausible models the decision is taken again for."""
-    confidence: Confidence = 0.9
-    seed: Seed = 0
 
     @property
     def carries_uncertainty(self) -> bool:

@@ -11,12 +11,13 @@ from fiabilis_models.decisions.economic_life import EconomicLife, Ownership, Own
 from fiabilis_models.decisions.imperfect_repair import Sampling
 from fiabilis_models.decisions.uncertainty import central_range
 from fiabilis_models.errors import InvalidInput
-from fiabilis_models.fits import Model
+from fiabilis_models.fits import Interval, Model
 from fiabilis_models.repairable.process import RepairableProcess
 from fiabilis_models.text import Percent, Text, join, say
+from fiabilis_service.analyses.decisions.assumptions import ageing_doubts
 from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
 from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero
-from fiabilis_service.analyses.decisions.replacement_words import leeway
+from fiabilis_service.analyses.decisions.replacement_words import between, leeway
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.schema import Number, Schema, Words
@@ -100,6 +101,7 @@ def run(request: EconomicLifeRequest, context: Context) -> EconomicLifeResult:
 
     cost = cost_of(resolved.model, _EVENTS)
     best = cost.best()
+    context.warn(best.caveats + ageing_doubts(resolved))
     drawn = for_plausible_models(
         request, resolved, context, lambda model: cost_of(model).best().age or math.inf
     )
@@ -108,7 +110,7 @@ def run(request: EconomicLifeRequest, context: Context) -> EconomicLifeResult:
     ages = np.linspace(longest / 15, longest, 85)
     capital, upkeep = cost.parts(ages)
     rows = np.column_stack([ages / year, capital * year, upkeep * year, (capital + upkeep) * year]).tolist()
-    doubt = [_doubt(spread.lower / year, spread.upper / year, request.confidence)] if spread else []
+    doubt = _doubt(spread, year, request.confidence) if spread else []
     return EconomicLifeResult(
         summary=join([_advice(best, year), *doubt]),
         age=best.age,
@@ -123,8 +125,9 @@ def run(request: EconomicLifeRequest, context: Context) -> EconomicLifeResult:
 def _advice(best: EconomicLife, year: float) -> Text:
     if best.age is None or best.near_best is None:
         return Text(
-            "Keep the asset: its yearly cost does not rise again within the ages considered.",
-            "Gardez l’équipement : son coût annuel ne remonte pas sur la plage d’âges considérée.",
+            "Keep the asset: within the ages considered, retiring it sooner does not lower its yearly cost.",
+            "Gardez l’équipement : sur la plage d’âges considérée, le réformer plus tôt ne réduit pas son "
+            "coût annuel.",
         )
     advice = say(
         "Retire the asset after {years} year(s), at the age of {age}. It then costs {cost} a year in all.",
@@ -137,15 +140,15 @@ def _advice(best: EconomicLife, year: float) -> Text:
     return join([advice, leeway(best.near_best)])
 
 
-def _doubt(lower: float, upper: float, confidence: float) -> Text:
-    return say(
-        "At {level} confidence, the economic life is between {lower} and {upper} years.",
-        "Au niveau de confiance de {level}, la durée de vie économique est comprise entre {lower} et "
-        "{upper} ans.",
+def _doubt(ages: Interval, year: float, confidence: float) -> list[Text]:
+    span = between(Bounds.of(Interval(ages.lower / year, ages.upper / year)))
+    sentence = say(
+        "At {level} confidence, the economic life is {span} year(s).",
+        "Au niveau de confiance de {level}, la durée de vie économique est {span} an(s).",
         level=Percent(confidence),
-        lower=lower,
-        upper=upper,
+        span=span,
     )
+    return [sentence] if span else []
 
 
 _FREE_ASSET = Text(

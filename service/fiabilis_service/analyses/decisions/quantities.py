@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field
 
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.text import Percent, Text, say
-from fiabilis_service.schema import Schema
+from fiabilis_service.schema import Confidence, Schema, Seed
 
 SMALLEST, LARGEST = 1e-30, 1e30
 
@@ -23,6 +23,15 @@ def _not_tiny(value: float) -> float:
 Amount: TypeAlias = Annotated[float, Field(gt=0, le=LARGEST), AfterValidator(_not_tiny)]
 AmountOrZero: TypeAlias = Annotated[float, Field(ge=0, le=LARGEST), AfterValidator(_not_tiny)]
 Level: TypeAlias = Annotated[float, Field(ge=1e-6, le=1 - 1e-12)]
+
+
+class UncertaintySettings(Schema):
+    uncertainty: bool = True
+    """Whether a stored fit's uncertainty is carried through, which goes through the queue."""
+    draws: Annotated[int, Field(ge=50, le=1000)] = 200
+    """How many plausible models the answer is worked out again for."""
+    confidence: Confidence = 0.9
+    seed: Seed = 0
 
 
 def require_one_of(request: Schema, *fields: str) -> None:

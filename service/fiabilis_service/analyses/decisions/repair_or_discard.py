@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from fiabilis_models.caveats import Caveat
 from fiabilis_models.decisions.choice import first_life, renews_at_failure
 from fiabilis_models.decisions.integrals import mean_life
 from fiabilis_models.decisions.repair_or_discard import (
@@ -15,12 +16,15 @@ from fiabilis_models.decisions.repair_or_discard import (
     break_even_repair_cost,
     scenarios,
 )
+from fiabilis_models.decisions.uncertainty import share
 from fiabilis_models.errors import InvalidInput
+from fiabilis_models.fits import Model
 from fiabilis_models.text import Percent, Text, join, say
+from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
 from fiabilis_service.analyses.decisions.quantities import LARGEST, SMALLEST, Amount, AmountOrZero, weibull
+from fiabilis_service.analyses.decisions.replacement_words import FIRM
 from fiabilis_service.analyses.decisions.spares import MAX_UNITS
 from fiabilis_service.analyses.kind import Context, Kind
-from fiabilis_service.analyses.model_reference import ModelReference
 from fiabilis_service.schema import Number, Schema, Words
 
 WAYS = {
@@ -30,10 +34,9 @@ WAYS = {
 }
 
 
-class RepairOrDiscardRequest(Schema):
+class RepairOrDiscardRequest(UncertainRequest):
     """Times are in the model's unit. A repaired module is as good as new."""
 
-    model: ModelReference
     units: Annotated[int, Field(ge=1, le=MAX_UNITS)] = 1
     """How many of the module are in service."""
     price: Amount
@@ -63,6 +66,12 @@ class RepairOrDiscardRequest(Schema):
             raise InvalidInput(_NO_REPAIR, "repair_time")
         return self
 
+    def module(self, model: Model) -> Module:
+        mean = min(mean_life(first_life(model)), LARGEST)
+        if mean < SMALLEST:
+            raise InvalidInput(_NO_STEADY_RATE, "model")
+        return Module(self.units / mean, **self.model_dump(exclude={*UncertainRequest.model_fields, "units"}))
+
 
 class ModuleScenario(Schema):
     """Costs are per unit of time, for all the units."""
@@ -81,6 +90,8 @@ class RepairOrDiscardResult(Schema):
     summary: Words
     way: Way
     """The cheapest."""
+    probability_cheapest: Number
+    """From a stored fit: that this way is the cheapest, given the doubt on the failure rate."""
     break_even_repair_cost: Number
     """Above this cost of a repair, discard. Null: discard even if repairs are free."""
     failure_rate: float
@@ -90,15 +101,21 @@ class RepairOrDiscardResult(Schema):
 
 
 def run(request: RepairOrDiscardRequest, context: Context) -> RepairOrDiscardResult:
-    model = request.model.resolve(context).model
-    mean = mean_life(first_life(model))
-    if not (renews_at_failure(model) and SMALLEST <= mean <= LARGEST):
+    resolved = request.model.resolve(context)
+    if not (renews_at_failure(resolved.model) and mean_life(first_life(resolved.model)) <= LARGEST):
         raise InvalidInput(_NO_STEADY_RATE, "model")
-    module = Module(request.units / mean, **request.model_dump(exclude={"model", "units"}))
+    module = request.module(resolved.model)
     ways, break_even = scenarios(module), break_even_repair_cost(module)
+    agreed = for_plausible_models(
+        request, resolved, context, lambda model: scenarios(request.module(model))[0].way == ways[0].way
+    )
+    backing = share(agreed) if agreed else math.nan
+    if backing < FIRM:
+        context.warn([Caveat("uncertain_decision", say(_UNSURE.en, _UNSURE.fr, share=Percent(backing)))])
     return RepairOrDiscardResult(
         summary=_advice(ways[0], ways[1], break_even),
         way=ways[0].way,
+        probability_cheapest=backing,
         break_even_repair_cost=break_even,
         failure_rate=module.failure_rate,
         scenarios=[ModuleScenario(**asdict(way), cost_rate=way.cost_rate) for way in ways],
@@ -122,6 +139,11 @@ def _advice(best: Scenario, next_best: Scenario, break_even: float) -> Text:
     return advice if math.isnan(break_even) else join([advice, limit])
 
 
+_UNSURE = Text(
+    "The failure rate is so uncertain that this way is the cheapest in only {share} of the plausible models.",
+    "Le taux de défaillance est si incertain que cette solution n’est la moins chère que dans {share} des "
+    "modèles plausibles.",
+)
 _NO_REPAIR = Text(
     "Give repair_time, turnaround_time or both: without them there is nothing to compare with discarding.",
     "Donnez repair_time, turnaround_time ou les deux : sans eux, il n’y a rien à comparer au rebut.",
@@ -156,4 +178,5 @@ KIND = Kind(
             "holding_cost": 0.06,
         }
     },
+    is_slow=lambda request: request.carries_uncertainty,
 )

@@ -7,7 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fiabilis_models.arrays import Floats
-from fiabilis_models.decisions.choice import first_life, policy_for, usual_effect, usual_policy
+from fiabilis_models.decisions.choice import (
+    first_life,
+    has_constant_rate,
+    policy_for,
+    usual_effect,
+    usual_policy,
+)
 from fiabilis_models.decisions.imperfect_repair import Sampling
 from fiabilis_models.decisions.optimum import Optimum, best_interval
 from fiabilis_models.decisions.policies import Policy
@@ -17,6 +23,7 @@ from fiabilis_models.fits import Model
 from fiabilis_models.life.weibull import Weibull
 from fiabilis_models.text import Text, join, say
 from fiabilis_service.analyses.decisions import replacement_words as words
+from fiabilis_service.analyses.decisions.assumptions import ageing_doubts
 from fiabilis_service.analyses.decisions.draws import for_plausible_models
 from fiabilis_service.analyses.decisions.quantities import weibull
 from fiabilis_service.analyses.decisions.replacement_schema import (
@@ -46,7 +53,7 @@ def run(request: ReplacementRequest, context: Context) -> ReplacementResult:
 
     policy, floor = policy_of(resolved.model, _EVENTS), request.reliability_floor
     best = best_interval(policy, *request.stakes, floor)
-    context.warn(best.caveats)
+    context.warn(best.caveats + ageing_doubts(resolved))
     waiting = _outcome(request, math.inf, 0.0, policy.run_to_failure_rate, math.nan)
     chosen = waiting if best.interval is None else _outcomes(request, policy, [best.interval])[0]
     current = _current(request, policy)
@@ -54,13 +61,12 @@ def run(request: ReplacementRequest, context: Context) -> ReplacementResult:
     summary = words.advice(
         best, action, request.objective, chosen.reliability or 0.0, _at_stake(request, current)
     )
-    trials = for_plausible_models(
-        request,
-        resolved,
-        context,
-        lambda model: try_advice(policy_of(model), *request.stakes, floor, best.interval),
-    )
-    if uncertainty := _uncertainty(request, trials, best):
+
+    def trial(model: Model) -> tuple[Trial, bool]:
+        return try_advice(policy_of(model), *request.stakes, floor, best.interval), has_constant_rate(model)
+
+    drawn = for_plausible_models(request, resolved, context, trial)
+    if uncertainty := _uncertainty(request, drawn, best):
         summary = join([summary, words.doubt(uncertainty)])
         context.warn(words.weak_evidence(uncertainty, best))
     return ReplacementResult(
@@ -135,16 +141,19 @@ def _cost_ratio(request: ReplacementRequest, chosen: PolicyOutcome, waiting: Pol
 
 
 def _uncertainty(
-    request: ReplacementRequest, trials: Sequence[Trial], best: Optimum
+    request: ReplacementRequest, drawn: Sequence[tuple[Trial, bool]], best: Optimum
 ) -> OptimumUncertainty | None:
-    if not trials:
+    """Each trial comes with whether its model has a constant rate."""
+    if not drawn:
         return None
+    trials, constant = zip(*drawn, strict=True)
+    pays = None if all(constant) else share(trial.prevention_pays for trial in trials)
     costs = central_range([trial.cost_rate for trial in trials], request.confidence)
     return OptimumUncertainty(
         confidence=request.confidence,
         draws=len(trials),
         interval=Bounds.of(central_range([trial.interval for trial in trials], request.confidence)),
-        probability_prevention_pays=share(trial.prevention_pays for trial in trials),
+        probability_prevention_pays=pays,
         probability_advice_pays=None
         if best.interval is None
         else share(trial.advice_pays for trial in trials),

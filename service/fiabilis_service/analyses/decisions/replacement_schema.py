@@ -93,8 +93,8 @@ class OptimumUncertainty(Schema):
     draws: int
     interval: Bounds
     """Where the best interval lies. A null side: running to failure may be best."""
-    probability_prevention_pays: float
-    """That some interval does better than running to failure."""
+    probability_prevention_pays: Number
+    """That some interval does better than running to failure. Null for a model that rules out ageing."""
     probability_advice_pays: Number
     """That the advised interval does; null if the advice is to run to failure."""
     cost_rate: Bounds | None

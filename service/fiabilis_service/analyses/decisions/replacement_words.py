@@ -8,9 +8,10 @@ from fiabilis_models.fits import Interval
 from fiabilis_models.text import Percent, Text, join, say
 from fiabilis_service.analyses.decisions.quantities import chance
 from fiabilis_service.analyses.decisions.replacement_schema import OptimumUncertainty
+from fiabilis_service.analyses.fit_result import Bounds
 
 # Advice that the data backs less firmly than this comes with a warning.
-_FIRM = 0.9
+FIRM = 0.9
 
 _ACTIONS = {
     "age": Text(
@@ -79,29 +80,40 @@ def leeway(near_best: Interval) -> Text:
 
 
 def doubt(uncertainty: OptimumUncertainty) -> Text:
-    lower, upper = uncertainty.interval.lower, uncertainty.interval.upper
+    if uncertainty.probability_prevention_pays is None:
+        return _BY_ASSUMPTION
     pays = say(
         "Given the data, prevention pays in {share} of the plausible models.",
         "Au vu des données, le préventif est rentable dans {share} des modèles plausibles.",
         share=Percent(uncertainty.probability_prevention_pays),
     )
-    if lower is None:
+    if (span := between(uncertainty.interval)) is None:
         return pays
     where = say(
-        "At {level} confidence, the best interval lies between {lower} and {upper}.",
-        "Au niveau de confiance de {level}, le meilleur intervalle se situe entre {lower} et {upper}.",
+        "At {level} confidence, the best interval is {span}.",
+        "Au niveau de confiance de {level}, le meilleur intervalle est {span}.",
         level=Percent(uncertainty.confidence),
-        lower=lower,
-        upper=upper or Text("never", "jamais"),
+        span=span,
     )
     return join([pays, where])
 
 
+def between(bounds: Bounds) -> Text | None:
+    """None if even the lower bound is infinite."""
+    if bounds.lower is None:
+        return None
+    if bounds.upper is None:
+        return say("at least {lower}", "d’au moins {lower}", lower=bounds.lower)
+    return say("between {lower} and {upper}", "entre {lower} et {upper}", **dict(bounds))
+
+
 def weak_evidence(uncertainty: OptimumUncertainty, best: Optimum) -> tuple[Caveat, ...]:
+    if uncertainty.probability_prevention_pays is None:
+        return ()
     backing = uncertainty.probability_advice_pays
     if backing is None:
         backing = 1 - uncertainty.probability_prevention_pays
-    if backing >= _FIRM or best.at_floor:
+    if backing >= FIRM or best.at_floor:
         return ()
     detail = say(
         "The data does not settle whether to prevent or to run to failure: this advice is the better of the "
@@ -139,6 +151,10 @@ def _change(ratio: float, stake: Text, other: Text) -> Text:
     )
 
 
+_BY_ASSUMPTION = Text(
+    "This follows from the constant failure rate that the model assumes.",
+    "Cela découle du taux de défaillance constant que suppose le modèle.",
+)
 _WAITING = Text("running to failure", "l’attente de la panne")
 _TODAY = Text("today's interval", "l’intervalle actuel")
 _AT_FLOOR = Text(

@@ -12,6 +12,7 @@ from fiabilis_models.decisions.spares import DemandMethod, demand, demand_method
 from fiabilis_models.decisions.uncertainty import central_range
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.fits import Model
+from fiabilis_models.progress import silent
 from fiabilis_models.text import Text, join, say
 from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
 from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero, chance, weibull
@@ -99,8 +100,9 @@ class SparesResult(StockLevel):
 def run(request: SparesRequest, context: Context) -> SparesResult:
     resolved, level, planned = request.model.resolve(context), request.service_level, request.planned
     units = served_units(request.units, request.ages, resolved, context)
-    ages = units.ages(resolved.model)
-    estimated = demand(resolved.model, request.lead_time, units.count, ages, request.seed, context.progress)
+    ages, since_work = units.ages(resolved.model)
+    fleet = (request.lead_time, units.count, ages)
+    estimated = demand(resolved.model, *fleet, request.seed, context.progress, since_work=since_work)
     context.warn(mass_below_zero(first_life(resolved.model)))
     failures, uncertainty = _with_doubt(request, resolved, context, units, estimated)
     advised = _level(failures, planned + failures.stock_for(level), planned)
@@ -138,18 +140,18 @@ def _with_doubt(
     request: SparesRequest, resolved: Resolved, context: Context, units: ServedUnits, estimated: Demand
 ) -> tuple[Demand, StockUncertainty | None]:
     """The demand over all the plausible models: a stock sized on the estimate alone runs out too often."""
-    level, planned, ages = request.service_level, request.planned, units.ages(resolved.model)
+    level, planned = request.service_level, request.planned
     overall, seen = estimated, 0
 
     def stock_and_mean(model: Model) -> tuple[float, float]:
         """Blends each demand in as it comes: together they could fill the memory."""
         nonlocal overall, seen
-        seed = request.seed + seen
-        one = demand(model, request.lead_time, units.count, units.ages(model), seed, paths=_PATHS_PER_DRAW)
+        (ages, since_work), seed = units.ages(model), request.seed + seen
+        one = demand(model, request.lead_time, units.count, ages, seed, silent, _PATHS_PER_DRAW, since_work)
         overall, seen = overall.blended(one, 1 / (seen + 1)), seen + 1
         return planned + one.stock_for(level), one.mean
 
-    draws = min(request.draws, _MOST_AGES_DRAWN // (1 if ages is None else len(ages)))
+    draws = min(request.draws, _MOST_AGES_DRAWN // max(len(units.states(resolved.model)), 1))
     drawn = for_plausible_models(
         request.model_copy(update={"draws": draws}), resolved, context, stock_and_mean, bursts=True
     )

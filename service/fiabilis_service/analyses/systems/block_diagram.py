@@ -27,13 +27,13 @@ class DiagramComponent(Element):
 
 class BlockDiagramRequest(StructureRequest):
     components: Annotated[list[DiagramComponent], Field(min_length=1, max_length=MAX_NAMES)]
-    blocks: Blocks
+    blocks: Blocks = []
 
 
 def run(request: BlockDiagramRequest, context: Context) -> StructureResult:
     models = Models(context)
     parts = [
-        (component.name, component.part(component.failures(models), 1 - (component.reliability or 0.0)))
+        (component, component.part(component.failures(models), 1 - (component.reliability or 0.0)))
         for component in request.components
     ]
     return study(request, parts, [block.node() for block in request.blocks], context)
@@ -85,6 +85,6 @@ KIND = Kind(
         },
         "A bridge": _BRIDGE,
     },
-    is_slow=lambda request: is_heavy([block.node() for block in request.blocks]),
+    is_slow=lambda request: is_heavy(request, request.components, [block.node() for block in request.blocks]),
     warm_up=[_BRIDGE],
 )

@@ -42,6 +42,10 @@ class Element(Schema):
     mean_downtime: Amount | None = None
     """The mean stop after a failure, if it is repaired."""
 
+    @property
+    def is_fitted(self) -> bool:
+        return self.model is not None and self.model.family is None
+
     def failures(self, models: Models) -> Model | None:
         if self.model:
             return models.of(self.model)

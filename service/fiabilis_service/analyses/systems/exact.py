@@ -19,11 +19,12 @@ from fiabilis_models.systems.nodes import Gate, Network, Node, Standby
 from fiabilis_models.systems.parts import Part
 from fiabilis_models.systems.system import System
 from fiabilis_models.text import Text, join
-from fiabilis_service.analyses.decisions.quantities import Amount, Level
+from fiabilis_service.analyses.decisions.quantities import Amount, Level, UncertaintySettings
 from fiabilis_service.analyses.kind import Context
 from fiabilis_service.analyses.systems import exact_words as words
 from fiabilis_service.analyses.systems.blocks import Top
-from fiabilis_service.analyses.systems.elements import CommonCauseGroup, common_causes
+from fiabilis_service.analyses.systems.doubt import doubt_words, system_uncertainty
+from fiabilis_service.analyses.systems.elements import CommonCauseGroup, Element, common_causes
 from fiabilis_service.analyses.systems.results import (
     CURVE_POINTS,
     MinimalCutSet,
@@ -35,14 +36,13 @@ from fiabilis_service.analyses.systems.results import (
     long_run_words,
     points_at,
 )
-from fiabilis_service.schema import Schema
 
 # In inputs of a series or a parallel: past this effort a structure goes through the queue.
 _QUICK_EFFORT = 10_000
 _STANDBY_EFFORT, _LINK_EFFORT = 400, 200
 
 
-class StructureRequest(Schema):
+class StructureRequest(UncertaintySettings):
     top: Top = None
     common_causes: Annotated[list[CommonCauseGroup], Field(max_length=1000)] = []
     mission_time: Amount | None = None
@@ -54,7 +54,9 @@ class StructureRequest(Schema):
     """How many minimal cut sets to list."""
 
 
-def is_heavy(nodes: Sequence[Node]) -> bool:
+def is_heavy(request: StructureRequest, elements: Sequence[Element], nodes: Sequence[Node]) -> bool:
+    if request.uncertainty and any(element.is_fitted for element in elements):
+        return True
     gates = (node for node in nodes if isinstance(node, Gate))
     effort = sum(gate.failures * (len(gate.inputs) - gate.failures + 1) for gate in gates)
     effort += sum(_STANDBY_EFFORT * len(node.inputs) for node in nodes if isinstance(node, Standby))
@@ -63,10 +65,11 @@ def is_heavy(nodes: Sequence[Node]) -> bool:
 
 
 def study(
-    request: StructureRequest, parts: Sequence[tuple[str, Part]], nodes: Sequence[Node], context: Context
+    request: StructureRequest, parts: Sequence[tuple[Element, Part]], nodes: Sequence[Node], context: Context
 ) -> StructureResult:
-    require_unique(name for name, _ in parts)
-    system = System(dict(parts), nodes, request.top, common_causes(request.common_causes), context.progress)
+    require_unique(element.name for element, _ in parts)
+    components = {element.name: part for element, part in parts}
+    system = System(components, nodes, request.top, common_causes(request.common_causes), context.progress)
     repaired, steady = bool(system.repairable), system.steady_state()
     context.warn(system.layout.caveats + _approximate_start(request, system))
     all_timed = len(system.timed) == len(system.parts)
@@ -87,9 +90,12 @@ def study(
     allocation = None
     if request.target is not None:
         allocation = TargetShares(target=request.target, **asdict(allocate(system, hazards, request.target)))
+    fitted = {one.name: one.model for one, _ in parts if one.model and one.is_fitted and request.uncertainty}
+    doubt = system_uncertainty(system, components, fitted, time, request, context) if fitted else None
     sentences = [
         *([long_run_words(steady, all_timed)] if steady else []),
         *words.lasting(mission, mttf, repaired),
+        *(doubt_words(doubt, repaired, bool(judged or steady)) if doubt else []),
         *words.weak_points(importance, cut_sets, allocation),
     ]
     span = system.lifespan() if system.timed else None
@@ -107,6 +113,7 @@ def study(
         cut_sets=cut_sets,
         cut_set_count=count,
         allocation=allocation,
+        uncertainty=doubt,
         points=points_at(request.times, system.probabilities, repaired),
         curve=points_at(np.linspace(0, span, CURVE_POINTS) if span else [], system.probabilities, repaired),
     )

@@ -51,7 +51,13 @@ def weak_points(
             "La combinaison de défaillances la plus probable est : {names}.",
             names=listed(cut_sets[0].names, " + "),
         )
-    if allocation:
+    if allocation and allocation.factor >= 1:
+        yield say(
+            "The target of {target} is already met.",
+            "L’objectif de {target} est déjà atteint.",
+            target=chance(allocation.target),
+        )
+    elif allocation:
         yield say(
             "To reach {target}, give every component {equal}, or multiply all the failure rates by {factor}.",
             "Pour atteindre {target}, portez chaque composant à {equal}, ou multipliez tous les taux de "

@@ -69,7 +69,7 @@ def run(request: FaultTreeRequest, context: Context) -> FaultTreeResult:
     models = Models(context)
     parts = [
         (
-            event.name,
+            event,
             event.part(Exponential(event.rate) if event.rate else event.failures(models), event.probability),
         )
         for event in request.events
@@ -109,5 +109,5 @@ KIND = Kind(
             ],
         }
     },
-    is_slow=lambda request: is_heavy([gate.node() for gate in request.gates]),
+    is_slow=lambda request: is_heavy(request, request.events, [gate.node() for gate in request.gates]),
 )

@@ -56,7 +56,7 @@ def run(request: LineRequest, context: Context) -> LineResult:
     ]
     needed = line.equal_need(target) if target else None
     return LineResult(
-        summary=join(_sentences(request, availability, ranked[0], needed)),
+        summary=join(_sentences(request, availability, ranked, needed)),
         availability=availability,
         weakest_unit=ranked[0].name,
         needed_unit_availability=needed,
@@ -125,15 +125,20 @@ def _trend(line: Line, names: Sequence[str], measured: Sequence[AssetMeasures]) 
 
 
 def _sentences(
-    request: LineRequest, availability: float, weakest: LineUnitResult, needed: float | None
+    request: LineRequest, availability: float, ranked: Sequence[LineUnitResult], needed: float | None
 ) -> Iterator[Text]:
+    weakest = ranked[0]
+    tied = [unit.name for unit in ranked if math.isclose(unit.availability, weakest.availability)]
+    if weakest.availability == 1:
+        yield Text("No unit has any downtime.", "Aucune unité n’a de temps d’arrêt.")
+        return
+    finding = _TIED if request.coupling == "buffered" and len(tied) > 1 else _WEAKEST
     yield say(
-        "The line is available {line} of the time. The weakest unit is {name}, at {unit}: removing {share} "
-        "of its downtime would bring the line to {improved}.",
-        "La ligne est disponible {line} du temps. L’unité la plus faible est {name}, à {unit} : supprimer "
-        "{share} de ses arrêts porterait la ligne à {improved}.",
+        "The line is available {line} of the time. " + finding.en,
+        "La ligne est disponible {line} du temps. " + finding.fr,
         line=chance(availability),
         name=weakest.name,
+        names=listed(tied),
         unit=chance(weakest.availability),
         share=Percent(request.improvement),
         improved=chance(availability + weakest.gain),
@@ -148,6 +153,16 @@ def _sentences(
         )
 
 
+_WEAKEST = Text(
+    "The weakest unit is {name}, at {unit}: removing {share} of its downtime would bring the line to "
+    "{improved}.",
+    "L’unité la plus faible est {name}, à {unit} : supprimer {share} de ses arrêts porterait la ligne à "
+    "{improved}.",
+)
+_TIED = Text(
+    "Several units hold it back equally ({names}): it gains nothing unless they all improve.",
+    "Plusieurs unités la freinent autant ({names}) : elle ne gagne rien tant que toutes ne progressent pas.",
+)
 _MISSED = Text("not met", "n’est pas atteint")
 
 KIND = Kind(

@@ -11,6 +11,7 @@ from fiabilis_models.arrays import Floats
 from fiabilis_models.systems.system import SteadyState
 from fiabilis_models.text import Text, say
 from fiabilis_service.analyses.decisions.quantities import AmountOrZero, chance
+from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.schema import Number, Schema, Words
 
 CURVE_POINTS = 60
@@ -72,6 +73,18 @@ class TargetShares(Schema):
     """What each component then has."""
 
 
+class StructureUncertainty(Schema):
+    """Where the figures lie, given the doubt on the parameters of the stored fits."""
+
+    confidence: float
+    draws: int
+    probability: Bounds
+    unreliability: Bounds | None
+    """At `basis_time`, with no component repaired."""
+    mttf: Bounds | None
+    """Null past 50 components, or with a standby block."""
+
+
 class StructureResult(LongRun):
     top: str
     reliability: Number
@@ -92,6 +105,8 @@ class StructureResult(LongRun):
     cut_set_count: Number
     """How many there are in all; exact up to 9e15."""
     allocation: TargetShares | None
+    uncertainty: StructureUncertainty | None
+    """If a component has a stored model."""
     points: list[SystemPoint]
     curve: list[SystemPoint]
 

@@ -1,5 +1,6 @@
 """The `availability-simulation` analysis."""
 
+import math
 from statistics import NormalDist
 from typing import Annotated, Self
 
@@ -24,12 +25,14 @@ from fiabilis_service.analyses.decisions.quantities import (
     AmountOrZero,
     chance,
     require_one_of,
+    require_together,
     weibull,
 )
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.analyses.model_reference import ModelReference
 from fiabilis_service.analyses.systems.blocks import Blocks, Top
+from fiabilis_service.analyses.systems.doubt import FITS_TAKEN_AS_EXACT
 from fiabilis_service.analyses.systems.elements import Element, Models
 from fiabilis_service.schema import Confidence, Name, Number, Schema, Seed, Words
 
@@ -47,20 +50,31 @@ class SimulatedComponent(Element):
     """At the start; the virtual age for a Kijima model."""
     spares: Name | None = None
     """The pool from which each repair takes a part."""
+    preventive_interval: Amount | None = None
+    """The operating time between preventive stops. They renew a life distribution, and act on a process as
+    its `q_preventive` says. A repair as new restarts the count."""
+    preventive_time: Amount | None = None
+    """How long each lasts. Its parts and crew are planned, so it waits for neither."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_one_of(self, "model", "mtbf")
         require_one_of(self, "repair_model", "repair_time", "mean_downtime")
+        require_together(self, "preventive_interval", "preventive_time")
         return self
 
     def repaired(self, models: Models) -> Repaired:
         failures = self.failures(models)
         assert failures is not None
-        if self.repair_model:
-            return Repaired(failures, first_life(models.of(self.repair_model)), self.age, self.spares)
-        repair = Exponential(1 / self.mean_downtime) if self.mean_downtime else self.repair_time
-        return Repaired(failures, repair or 0.0, self.age, self.spares)
+        repair = Exponential(1 / self.mean_downtime) if self.mean_downtime else self.repair_time or 0.0
+        return Repaired(
+            failures,
+            first_life(models.of(self.repair_model)) if self.repair_model else repair,
+            self.age,
+            self.spares,
+            self.preventive_interval or math.inf,
+            self.preventive_time or 0.0,
+        )
 
 
 class SparesPool(Schema):
@@ -103,6 +117,8 @@ class ComponentTally(Schema):
     awaiting_spare: float
     awaiting_crew: float
     in_repair: float
+    in_preventive: float
+    preventive_stops: float
 
 
 class AvailabilitySimulationResult(Schema):
@@ -121,9 +137,12 @@ class AvailabilitySimulationResult(Schema):
     failures: float
     """Of the system, in one history."""
     failures_standard_error: float
+    planned_stops: float
+    """Of the system, for preventive work. They count in the unavailability."""
     reliability: float
     """The share of histories in which the system never fails."""
     mean_down_time: Number
+    """Of a stop of either kind."""
     components: list[ComponentTally]
     """The longest down first."""
     curve: list[SimulatedPeriod]
@@ -144,6 +163,8 @@ def run(request: AvailabilitySimulationRequest, context: Context) -> Availabilit
         context.progress,
     )
     context.warn(simulated.caveats)
+    if any(component.is_fitted for component in request.components):
+        context.warn([FITS_TAKEN_AS_EXACT])
     by_run, failures = simulated.unavailability.mean(axis=1), float(simulated.failures.mean())
     down, error = float(by_run.mean()), float(standard_error(by_run))
     tail = (1 - request.confidence) / 2
@@ -152,7 +173,7 @@ def run(request: AvailabilitySimulationRequest, context: Context) -> Availabilit
     lower = max(1 - down - margin, 0.0) if down else tail ** (1 / len(by_run))
     interval = Bounds(lower=lower, upper=min(1 - down + margin, 1.0))
     worst, best = np.quantile(1 - by_run, [tail, 1 - tail])
-    components = _tallies(simulated)
+    components, planned = _tallies(simulated), float(simulated.planned_stops.mean())
     return AvailabilitySimulationResult(
         summary=join([_answer(1 - down, interval, request.confidence, failures), *_waiting(components)]),
         availability=1 - down,
@@ -165,14 +186,15 @@ def run(request: AvailabilitySimulationRequest, context: Context) -> Availabilit
         failures=failures,
         failures_standard_error=float(standard_error(simulated.failures)),
         reliability=float(np.mean(simulated.failures == 0)),
-        mean_down_time=down * request.horizon / failures if failures else None,
+        planned_stops=planned,
+        mean_down_time=down * request.horizon / (failures + planned) if failures + planned else None,
         components=components,
         curve=_curve(simulated, request.horizon),
     )
 
 
 def _tallies(simulated: Simulated) -> list[ComponentTally]:
-    ranked = sorted(simulated.components.items(), key=lambda item: -item[1][1:].sum())
+    ranked = sorted(simulated.components.items(), key=lambda item: -item[1][1:-1].sum())
     rows = ([name, *means.tolist()] for name, means in ranked)
     return [ComponentTally(**dict(zip(ComponentTally.model_fields, row, strict=True))) for row in rows]
 
@@ -218,8 +240,8 @@ KIND = Kind(
     name="availability-simulation",
     summary="Simulate the availability of a system",
     description="Monte Carlo on a block diagram, for what has no closed form: ageing, imperfect repair, any "
-    "law of repair times, standby, few crews and few spares. Queued, seeded and bounded; the result gives "
-    "its error.",
+    "law of repair times, preventive work, standby, few crews and few spares. Queued, seeded and bounded; "
+    "the result gives its error.",
     request=AvailabilitySimulationRequest,
     result=AvailabilitySimulationResult,
     run=run,
