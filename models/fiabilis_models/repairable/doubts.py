@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, gammaln
 
 from fiabilis_models.caveats import Caveat, few_failures
 from fiabilis_models.repairable.forecast import added_hazard
@@ -18,6 +18,8 @@ RIVAL_MARGIN = 2.0
 # Half of the 90 % point of a chi-square with one degree of freedom.
 _FLAT_PROFILE = 1.353
 _FAILURES_PER_EFFECT = 5
+# Shapes of the gamma law of the assets' rates: from very unequal to alike.
+_LIKENESS = np.geomspace(0.03, 300, 25)
 
 
 def doubts(found: Survey, law: Law) -> tuple[Caveat, ...]:
@@ -29,7 +31,7 @@ def doubts(found: Survey, law: Law) -> tuple[Caveat, ...]:
         *_rival(found),
         *_untold_effects(found),
         *_assumptions(surface, law),
-        *_unequal_assets(surface, law),
+        *([_CONFOUNDED] if explained_by_unequal_assets(found) else _unequal_assets(surface, law)),
     )
 
 
@@ -40,6 +42,31 @@ def rivals(found: Survey) -> list[Peak]:
         if peak.value >= found.best.value - RIVAL_MARGIN and all(_differ(peak, other) for other in kept):
             kept.append(peak)
     return kept[1:]
+
+
+def explained_by_unequal_assets(found: Survey) -> bool:
+    """Pooled assets with constant but unequal rates show a shape under 1. Is that as good an account?"""
+    surface = found.surface
+    if found.best.shape >= 1 or len(surface.histories.names) == 1:
+        return False
+    gain = found.best.value - surface.constant_rate_value()
+    return _gain_of_unequal_rates(surface) > max(gain - RIVAL_MARGIN, _FLAT_PROFILE)
+
+
+def _gain_of_unequal_rates(surface: Surface) -> float:
+    """The log-likelihood that gamma-distributed rates gain over a single one."""
+    histories, used = surface.histories, surface.used
+    failures = np.bincount(histories.asset[used], histories.failed[used])
+    exposure = np.bincount(histories.asset[used], histories.gap[used] / surface.unit)
+    expected, gains = exposure * surface.failures / exposure.sum(), []
+    for likeness in _LIKENESS:
+        level, weight = 1.0, likeness + failures
+        for _ in range(10):
+            level *= (weight / (likeness + level * expected)).mean()
+        terms = gammaln(weight) - gammaln(likeness) + likeness * math.log(likeness)
+        terms += failures * math.log(level) - weight * np.log(likeness + level * expected)
+        gains.append(float(terms.sum()) + surface.failures)
+    return max(gains)
 
 
 def _differ(one: Peak, other: Peak) -> bool:
@@ -142,6 +169,16 @@ def _unequal_assets(surface: Surface, law: Law) -> Iterator[Caveat]:
 _AGELESS = Text(
     ", because the shape is close to 1 and age then has no effect",
     ", car la forme est proche de 1 et l’âge est alors sans effet",
+)
+_CONFOUNDED = Caveat(
+    "unequal_assets",
+    Text(
+        "Some assets fail more often than others. Constant rates that differ from one asset to the next "
+        "explain the data as well as this shape under 1. Fit similar assets together, or use covariates.",
+        "Certains équipements tombent en panne plus souvent que d’autres. Des taux constants mais différents "
+        "d’un équipement à l’autre expliquent les données aussi bien que cette forme inférieure à 1. "
+        "Regroupez les équipements semblables, ou utilisez des covariables.",
+    ),
 )
 _UNEQUAL = Text(
     "Some assets fail far more often than others, beyond what this model explains. Its intervals are "

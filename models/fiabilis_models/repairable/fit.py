@@ -1,15 +1,16 @@
 """Maximum-likelihood fits of repairable processes."""
 
+import math
 from dataclasses import dataclass
 
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.fits import Fit, Interval, IntervalMethod
 from fiabilis_models.progress import Progress, silent, stage
 from fiabilis_models.repairable.catalogue import FAMILIES
-from fiabilis_models.repairable.doubts import doubts, rivals
+from fiabilis_models.repairable.doubts import doubts, explained_by_unequal_assets, rivals
 from fiabilis_models.repairable.histories import Histories
 from fiabilis_models.repairable.process import RepairableProcess
-from fiabilis_models.repairable.region import profile_cloud
+from fiabilis_models.repairable.region import profile_cloud, region_edges, region_floor
 from fiabilis_models.repairable.resample import bootstrap_cloud
 from fiabilis_models.repairable.search import Survey, survey
 from fiabilis_models.repairable.surface import EFFECTS, SHAPE_LIMITS, Surface
@@ -17,6 +18,8 @@ from fiabilis_models.repairable.wald import Spread
 from fiabilis_models.text import Text
 
 RESAMPLES = 500
+# By the number of effects estimated, the rows whose profile takes ten to twenty seconds.
+_MOST_PROFILED_ROWS = (math.inf, 300_000, 50_000)
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,10 @@ class ProcessFit(Fit[RepairableProcess]):
     failures: int = 0
     """Those that enter the likelihood."""
     rivals: tuple[Fit[RepairableProcess], ...] = ()
+    interval_method: IntervalMethod = "profile"
+    """The one really used."""
+    confounded: bool = False
+    """Whether differences between assets would explain a shape under 1 as well."""
 
 
 def fit_process(
@@ -48,6 +55,8 @@ def complete_fit(
     spread = Spread.at(surface, found.best)
     errors = spread.standard_errors()
     caveats, intervals = doubts(found, law), {}
+    too_large = method == "profile" and surface.rows > _MOST_PROFILED_ROWS[surface.dimensions]
+    method = "wald" if too_large else method
     if method != "none":
         if method == "profile":
             cloud = profile_cloud(found, confidence, progress)
@@ -58,18 +67,48 @@ def complete_fit(
         intervals = {name: cloud.interval(name) for name in surface.names}
     if method == "wald":
         intervals |= {name: _DOMAINS[name] for name, error in errors.items() if error is None}
-    if method in ("wald", "bootstrap") and surface.dimensions:
+    if too_large:
+        caveats += (_TOO_LARGE,)
+        intervals |= _profiled_effects(found, confidence, progress)
+    elif method in ("wald", "bootstrap") and surface.dimensions:
         caveats += (ROUGH_INTERVALS,)
     others = (
         Fit(surface.model(surface.law(peak)), surface.log_likelihood(peak.value)) for peak in rivals(found)
     )
     log_likelihood = surface.log_likelihood(found.best.value)
     return ProcessFit(
-        surface.model(law), log_likelihood, errors, intervals, caveats, surface.failures, tuple(others)
+        surface.model(law),
+        log_likelihood,
+        errors,
+        intervals,
+        caveats,
+        failures=surface.failures,
+        rivals=tuple(others),
+        interval_method=method,
+        confounded=explained_by_unequal_assets(found),
     )
 
 
+def _profiled_effects(found: Survey, confidence: float, progress: Progress) -> dict[str, Interval]:
+    """Wald's method fails for an effect near 0 or 1. These cost about as much as the search."""
+    edges = region_edges(found, region_floor(found, confidence), progress)
+    return {
+        name: Interval(*(edge.effects[axis] for edge in edges[2 * axis : 2 * axis + 2]))
+        for axis, name in enumerate(EFFECTS[: found.surface.dimensions])
+    }
+
+
 _DOMAINS = {"shape": Interval(*SHAPE_LIMITS), **dict.fromkeys(EFFECTS, Interval(0.0, 1.0))}
+_TOO_LARGE = Caveat(
+    "interval_method_changed",
+    Text(
+        "Profile intervals would take too long on this much data, so those of the shape and the scale are "
+        "Wald's. With so many failures the two agree, unless the likelihood has a rival optimum.",
+        "Les intervalles profile seraient trop longs à calculer sur autant de données : ceux de la forme et "
+        "de l’échelle sont de Wald. Avec tant de défaillances, les deux concordent, sauf si la vraisemblance "
+        "a un optimum concurrent.",
+    ),
+)
 ROUGH_INTERVALS = Caveat(
     "rough_intervals",
     Text(

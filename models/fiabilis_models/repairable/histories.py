@@ -18,6 +18,7 @@ KINDS = ("start", "failure", "preventive", "replacement", "end")
 START, FAILURE, PREVENTIVE, REPLACEMENT, END = range(len(KINDS))
 UNNAMED = "asset"
 
+_NOTABLE_UNENDED = 0.1
 _CODES = {kind: code for code, kind in enumerate(KINDS)}
 
 
@@ -63,7 +64,13 @@ class Histories:
         histories = cls(names, asset[~repeated], time[~repeated], kind[~repeated])
         histories._check_limits()
         unexposed = int(np.count_nonzero(histories.kind == FAILURE)) - histories.failures
-        counts = (("merged_events", _MERGED, merged), ("failure_at_start", _UNEXPOSED, unexposed))
+        # One failure too many for the time watched, on each such asset: it matters when they have few.
+        unended = open_ended.size if open_ended.size > max(1, _NOTABLE_UNENDED * histories.failures) else 0
+        counts = (
+            ("merged_events", _MERGED, merged),
+            ("failure_at_start", _UNEXPOSED, unexposed),
+            ("no_end", _UNENDED, unended),
+        )
         caveats = tuple(Caveat(code, say(text.en, text.fr, count=n)) for code, text, n in counts if n)
         return replace(histories, caveats=caveats) if caveats else histories
 
@@ -167,6 +174,14 @@ _MERGED = Text(
     "{count} failure(s) repeated the time of another on the same asset. Each such group counts once.",
     "{count} défaillance(s) répétaient le temps d’une autre sur le même équipement. "
     "Chaque groupe compte pour une seule.",
+)
+_UNENDED = Text(
+    "{count} assets have no end, so their records are taken to stop at their last event. If they ran on, "
+    "this overstates the rate and can show a wear that is not there. Add an end for each asset, including "
+    "those that never failed.",
+    "{count} équipements n’ont pas d’événement end : leur historique est supposé s’arrêter à leur dernier "
+    "événement. S’ils ont continué de tourner, le taux est surestimé et une fausse usure peut apparaître. "
+    "Ajoutez un end pour chaque équipement, y compris ceux sans défaillance.",
 )
 _UNEXPOSED = Text(
     "{count} failure(s) fall at the very start of an asset's records, before any operation. "

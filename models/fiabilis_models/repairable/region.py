@@ -1,6 +1,7 @@
 """The models that a likelihood-ratio test does not reject. Their range is the profile interval."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
@@ -21,9 +22,26 @@ _FAR = 40.0
 # A free q fits the chance runs of a long history, as an autoregression does, and the more so with few
 # assets. This weight was set by simulation; benchmarks/kijima_coverage.py checks it on other draws.
 _MEMORY = 1.6
+# Kijima II near q = 1 is mistaken for a sharp wear that repairs undo, so the weight gains this times q^8.
+_LONG_MEMORY, _NEAR_ONE = 2.2, 8
 
 
-def small_sample_factor(surface: Surface, confidence: float) -> float:
+@dataclass(frozen=True)
+class Floor:
+    """The value of the surface on the edge of a region."""
+
+    level: float
+    drop: float = 0.0
+    """How much lower it is at q = 1."""
+
+    def at(self, q: Floats) -> Floats:
+        return self.level - self.drop * q**_NEAR_ONE
+
+    def excess(self, peak: Peak) -> float:
+        return peak.value - float(self.at(expit(peak.position[0])))
+
+
+def small_sample_factor(surface: Surface, confidence: float, memory: float = _MEMORY) -> float:
     """By how much the chi-square limit of a likelihood ratio is raised.
 
     With a shape, the limit is n log(1 + t^2 / (n - p)), which is exact for a normal regression on p
@@ -38,32 +56,37 @@ def small_sample_factor(surface: Surface, confidence: float) -> float:
         return factor
     histories = surface.histories
     shares = np.bincount(histories.asset, histories.failed & surface.used) / failures
-    return factor * (1 + _MEMORY * math.sqrt(shares @ shares / failures))
+    return factor * (1 + memory * math.sqrt(shares @ shares / failures))
 
 
-def lowest_value(survey: Survey, confidence: float) -> float:
-    """The value of the surface on the edge of the region."""
-    limit = small_sample_factor(survey.surface, confidence) * float(ndtri((1 + confidence) / 2)) ** 2
-    return survey.best.value - limit / 2
+def region_floor(survey: Survey, confidence: float) -> Floor:
+    surface, half_limit = survey.surface, float(ndtri((1 + confidence) / 2)) ** 2 / 2
+    usual, near_one = (
+        half_limit * small_sample_factor(surface, confidence, memory)
+        for memory in (_MEMORY, _MEMORY + _LONG_MEMORY * surface.family.whole_age)
+    )
+    return Floor(survey.best.value - usual, near_one - usual)
 
 
 def profile_cloud(survey: Survey, confidence: float, progress: Progress = silent) -> Cloud:
-    surface, floor = survey.surface, lowest_value(survey, confidence)
+    surface, floor = survey.surface, region_floor(survey, confidence)
     edges = region_edges(survey, floor, stage(progress, 0.0, 0.3))
     axes = spanning_axes(survey, edges, _NODES[surface.dimensions])
-    inside = [peak for peak in grid_peaks(surface, axes, stage(progress, 0.3, 0.4)) if peak.value > floor]
+    tried = [*grid_peaks(surface, axes, stage(progress, 0.3, 0.4)), *survey.peaks]
     turns = _chebyshev(0.0, 1.0, _SHAPES[surface.dimensions])
-    peaks = [*inside, *(peak for peak in survey.peaks if peak.value > floor), *edges]
+    peaks = [*(peak for peak in tried if floor.excess(peak) > 0), *edges]
     pieces = []
     for done, peak in enumerate(peaks):
         progress(0.4 + 0.6 * done / len(peaks))
-        lower, upper = surface.shape_limits(peak, min(floor, peak.value - 1e-9))
+        lower, upper = surface.shape_limits(peak, peak.value - max(floor.excess(peak), 1e-9))
         shapes = lower * (upper / lower) ** turns
         pieces.append((shapes, *surface.along_shape(peak.position, shapes)[:2]))
     shape, value, log_scale = np.concatenate(pieces, axis=1)
     effects = expit(np.array([peak.position for peak in peaks])).repeat(turns.size, axis=0).T
     # Multiplying the best intensity by r costs n (r - 1 - log r); Lambert's function inverts that.
-    argument = -np.exp(-1 - np.maximum(value - floor, 1e-9 * surface.failures) / surface.failures)
+    argument = -np.exp(
+        -1 - np.maximum(value - floor.at(effects[0]), 1e-9 * surface.failures) / surface.failures
+    )
     sides = [
         np.array([shape, log_scale - np.log(-lambertw(argument, branch).real) / shape, *effects])
         for branch in (0, -1)
@@ -71,7 +94,7 @@ def profile_cloud(survey: Survey, confidence: float, progress: Progress = silent
     return Cloud.of(np.concatenate(sides, axis=1), surface.family.whole_age)
 
 
-def region_edges(survey: Survey, floor: float, progress: Progress) -> list[Peak]:
+def region_edges(survey: Survey, floor: Floor, progress: Progress) -> list[Peak]:
     """For each effect estimated, the best models at its lowest and highest values above `floor`."""
     ends = [(axis, side) for axis in range(survey.surface.dimensions) for side in (-1, 1)]
     return [
@@ -98,15 +121,16 @@ def grid_peaks(surface: Surface, axes: list[Floats], progress: Progress) -> list
     return list(map(Peak, values.ravel().tolist(), shapes.ravel().tolist(), positions))
 
 
-def _edge(survey: Survey, axis: int, side: int, floor: float, progress: Progress) -> Peak:
+def _edge(survey: Survey, axis: int, side: int, floor: Floor, progress: Progress) -> Peak:
     """Walks outwards from the furthest point known to be inside, so a region in pieces is spanned."""
     nodes = survey.axes[axis]
-    known = [peak.position[axis] for peak in survey.peaks if peak.value > floor]
-    known += nodes[survey.values.max(axis=1 - axis) > floor].tolist()
+    known = [peak.position[axis] for peak in survey.peaks if floor.excess(peak) > 0]
+    above = survey.values > floor.at(expit(survey.axes[0]))[:, None]
+    known += nodes[above.any(axis=1 - axis)].tolist()
     inside = side * max(side * coordinate for coordinate in known)
 
     def excess(coordinate: float) -> float:
-        return survey.profile(axis, coordinate, progress).value - floor
+        return floor.excess(survey.profile(axis, coordinate, progress))
 
     for node in nodes[side * nodes > side * inside][::side].tolist():
         if excess(node) < 0:

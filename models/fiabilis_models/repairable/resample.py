@@ -10,7 +10,7 @@ from fiabilis_models.errors import InvalidInput, NotEstimable
 from fiabilis_models.progress import Progress, stage
 from fiabilis_models.repairable.cloud import Cloud
 from fiabilis_models.repairable.process import Law, RepairableProcess
-from fiabilis_models.repairable.region import grid_peaks, region_edges, spanning_axes
+from fiabilis_models.repairable.region import Floor, grid_peaks, region_edges, spanning_axes
 from fiabilis_models.repairable.search import Survey, survey
 from fiabilis_models.repairable.simulate import simulate_like
 from fiabilis_models.repairable.surface import Surface
@@ -57,7 +57,7 @@ def plausible_models(
 ) -> list[RepairableProcess]:
     """Draws from the posterior under flat priors on q, q_preventive, log shape and log intensity."""
     surface = found.surface
-    edges = region_edges(found, found.best.value - _NEGLIGIBLE, stage(progress, 0.0, 0.2))
+    edges = region_edges(found, Floor(found.best.value - _NEGLIGIBLE), stage(progress, 0.0, 0.2))
     axes = spanning_axes(found, edges, _NODES[surface.dimensions])
     peaks = grid_peaks(surface, axes, stage(progress, 0.2, 0.4))
     weights = np.outer(*map(_cell_widths, axes)).ravel()

@@ -30,11 +30,13 @@ def read_fit(fit: ProcessFit, tests: TrendTests | None) -> Reading:
     if isinstance(fit.model, Hpp):
         steady = fit.failures >= _STABLE_FAILURES and _looks_random(tests)
         verdict: Verdict = "stable" if steady else "undetermined"
-        return Reading(verdict, join([_rate(fit.model, fit), _constancy(steady, trend), _ADVICE[verdict]]))
+        advice = _ADVICE[verdict] if trend is None else _FOLLOW_TREND
+        return Reading(verdict, join([_rate(fit.model, fit), _constancy(steady, trend), advice]))
     if not fit.intervals:
         return Reading("undetermined", _NO_INTERVALS)
-    verdict = _verdict(fit, trend)
-    shape = fit.intervals["shape"]
+    verdict, shape = _verdict(fit, trend), fit.intervals["shape"]
+    if fit.confounded and shape.upper < 1:
+        return Reading("undetermined", _CONFOUNDED)
     ageing = say(
         "{finding} (shape {shape}, between {lower} and {upper}).",
         "{finding} (forme {shape}, entre {lower} et {upper}).",
@@ -179,6 +181,17 @@ _RENEW = Text(
     "Next, run a replacement analysis with your costs to see whether renewing it before it fails pays.",
     "Lancez ensuite une analyse de remplacement avec vos coûts pour voir s’il est rentable de le "
     "renouveler avant la panne.",
+)
+_FOLLOW_TREND = Text(
+    "Fit a model that follows the trend (nhpp, kijima1) before you forecast or decide.",
+    "Ajustez un modèle qui suit la tendance (nhpp, kijima1) avant de prévoir ou de décider.",
+)
+_CONFOUNDED = Text(
+    "The failures come in clusters, but that may only be because some assets fail more often than others. "
+    "Find which ones, and fit similar assets together, before you blame the repairs or the new units.",
+    "Les défaillances arrivent par grappes, mais peut-être seulement parce que certains équipements en ont "
+    "plus que d’autres. Repérez lesquels et regroupez les équipements semblables avant de mettre en cause "
+    "les réparations ou les unités neuves.",
 )
 _STEADY = Text("Nothing shows that this rate changes.", "Rien n’indique que ce taux évolue.")
 _UNSHOWN = Text(

@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 from fiabilis_models.arrays import Floats
 from fiabilis_models.repairable.forecast import added_hazard
 from fiabilis_models.repairable.histories import FAILURE, PREVENTIVE
-from fiabilis_models.repairable.region import lowest_value
+from fiabilis_models.repairable.region import region_floor
 from fiabilis_models.repairable.search import survey
 from fiabilis_models.repairable.surface import EFFECTS, Surface
 from fiabilis_models.text import Text, say
@@ -108,8 +108,9 @@ def _profile(stored: StoredAnalysis, axis: int) -> Figure:
     found, confidence = survey(surface), stored.result["confidence"]
     peaks = [peak.position[axis] for peak in found.peaks]
     logits = np.unique(np.concatenate([found.axes[axis], logit(np.linspace(0, 1, 41)), peaks]))
-    values = [surface.log_likelihood(found.profile(axis, node).value) for node in logits.tolist()]
-    floor = surface.log_likelihood(lowest_value(found, confidence))
+    profile, floor = [found.profile(axis, node) for node in logits.tolist()], region_floor(found, confidence)
+    values = [surface.log_likelihood(peak.value) for peak in profile]
+    limits = [value - floor.excess(peak) for value, peak in zip(values, profile, strict=True)]
     return Figure(
         title=_PROFILES[axis],
         x=Axis(
@@ -120,11 +121,11 @@ def _profile(stored: StoredAnalysis, axis: int) -> Figure:
             )
         ),
         y=Axis(label=Text("Log-likelihood", "Log-vraisemblance")),
-        series=[curve(None, expit(logits), values)],
-        markers=[
-            Marker(label=Text("Estimate", "Estimation"), x=found.best.effects[axis]),
-            Marker(label=bounds_label(confidence), y=floor),
+        series=[
+            curve(_PROFILES[axis], expit(logits), values),
+            curve(bounds_label(confidence), expit(logits), limits, "dashed"),
         ],
+        markers=[Marker(label=Text("Estimate", "Estimation"), x=found.best.effects[axis])],
     )
 
 

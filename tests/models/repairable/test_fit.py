@@ -11,10 +11,12 @@ from fiabilis_models.repairable.catalogue import FAMILIES
 from fiabilis_models.repairable.fit import fit_process
 from fiabilis_models.repairable.histories import Histories
 from fiabilis_models.repairable.process import Kijima1, Kijima2, Nhpp, Renewal
+from fiabilis_models.repairable.region import region_floor
 from fiabilis_models.repairable.resample import plausible_models
 from fiabilis_models.repairable.search import survey
 from fiabilis_models.repairable.simulate import simulate_histories
 from fiabilis_models.repairable.surface import Surface
+from fiabilis_models.repairable.verdict import read_fit
 from fiabilis_service.analyses.repairable.examples import ONE_ASSET, THREE_PUMPS
 from tests.support import exhaustive_kijima
 from tests.support.public_data import public_columns
@@ -286,3 +288,45 @@ def test_plausible_kijima_models_spread_as_the_standard_errors_on_much_data():
         values = [getattr(model, name) for model in models]
         assert np.mean(values) == pytest.approx(getattr(fit.model, name), abs=0.4 * error)
         assert np.std(values) == pytest.approx(error, rel=0.15)
+
+
+def test_kijima_two_keeps_minimal_repair_plausible_as_often_as_it_should():
+    rng = np.random.default_rng(12)
+    sets = (simulate_histories(Nhpp(2.5, 1.0), 1, rng, failures=20) for _ in range(400))
+    surveys = (survey(Surface.of(Kijima2, histories)) for histories in sets)
+    kept = [region_floor(found, 0.9).excess(found.profile(0, math.inf)) > 0 for found in surveys]
+    assert np.mean(kept) == pytest.approx(0.9, abs=2.5 * math.sqrt(0.09 / 400))
+
+
+@pytest.mark.parametrize("q", [0.4, 0.0])
+def test_on_very_large_data_wald_intervals_stand_in_and_agree(monkeypatch, q):
+    histories = simulate_histories(Kijima2(2.5, 1.0, q), 200, np.random.default_rng(1), failures=10)
+    profiled = fit_process("kijima2", histories)
+    monkeypatch.setattr("fiabilis_models.repairable.fit._MOST_PROFILED_ROWS", (0, 0, 0))
+    fit = fit_process("kijima2", histories)
+    assert fit.interval_method == "wald"
+    assert "interval_method_changed" in [caveat.code for caveat in fit.caveats]
+    for name, interval in profiled.intervals.items():
+        sides = (fit.intervals[name].lower, fit.intervals[name].upper)
+        assert sides == pytest.approx((interval.lower, interval.upper), abs=0.02)
+
+
+def test_unequal_assets_are_not_taken_for_poor_repairs_nor_the_reverse():
+    rng, verdicts = np.random.default_rng(4), {"unequal": [], "repairs": []}
+    for _ in range(30):
+        counts = rng.poisson(rng.gamma(1, 5, 20))
+        asset = [str(number) for number, count in enumerate(counts) for _ in range(count + 1)]
+        time = [age for count in counts for age in (*rng.random(count), 1.0)]
+        unequal = Histories.of(time, ["end" if age == 1 else "failure" for age in time], asset)
+        repairs = simulate_histories(Renewal(0.65, 0.15), 20, rng, duration=1)
+        for name, histories in (("unequal", unequal), ("repairs", repairs)):
+            verdicts[name].append(read_fit(fit_process("renewal", histories), None).verdict)
+    assert verdicts["unequal"].count("early_failures") <= 1
+    assert verdicts["repairs"].count("early_failures") >= 26
+
+
+def test_a_fleet_without_ends_is_flagged():
+    time, asset = [100.0, 400.0, 250.0], ["a", "a", "b"]
+    assert [caveat.code for caveat in Histories.of(time, None, asset).caveats] == ["no_end"]
+    assert not Histories.of(time).caveats
+    assert not Histories.of([*time, 500, 500], ["failure"] * 3 + ["end"] * 2, [*asset, "a", "b"]).caveats

@@ -14,13 +14,17 @@ def test_rows_are_sorted_and_each_asset_gets_an_end():
         "time": [4, 4, 4, 2, 9, 9],
         "kind": ["failure", "replacement", "end", "failure", "failure", "end"],
     }
-    assert (histories.failures, histories.exposure, histories.caveats) == (3, 13, ())
+    assert (histories.failures, histories.exposure) == (3, 13)
+    assert [caveat.code for caveat in histories.caveats] == ["no_end"]
 
 
 def test_failures_at_one_time_count_once_within_an_asset_only():
     histories = Histories.of([5, 5, 5, 5], asset=["a", "a", "a", "b"])
     assert histories.failures == 2
-    assert [(caveat.code, caveat.detail.en[0]) for caveat in histories.caveats] == [("merged_events", "2")]
+    assert [(caveat.code, caveat.detail.en[0]) for caveat in histories.caveats] == [
+        ("merged_events", "2"),
+        ("no_end", "2"),
+    ]
 
 
 @pytest.mark.parametrize(("time", "kind"), [([0, 7], None), ([3, 3, 7], ["failure", "start", "failure"])])

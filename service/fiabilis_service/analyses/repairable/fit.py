@@ -99,7 +99,7 @@ def run(request: RepairableFitRequest, context: Context) -> RepairableFitResult:
     return RepairableFitResult.of(
         fit,
         request.confidence,
-        interval_method=method,
+        interval_method=fit.interval_method,
         verdict=reading.verdict,
         summary=reading.summary,
         assets=len(histories.names),
