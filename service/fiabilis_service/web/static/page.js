@@ -29,6 +29,8 @@ async function follow(box) {
   if (response && response.status < 429) {
     const analysis = await response.json().catch(() => ({}));
     if (!["queued", "running"].includes(analysis.status)) {
+      // The scores come while the page is being read: a reload would lose what was typed.
+      if (box.closest("#backtest")) return load(box.closest("#backtest"), location.href, "#backtest");
       const then = document.querySelector("form.then");
       return then && analysis.status === "succeeded" ? then.submit() : location.reload();
     }
@@ -37,12 +39,12 @@ async function follow(box) {
   setTimeout(follow, POLL_MILLISECONDS, box);
 }
 
-async function load(box) {
-  const text = await fetch(box.dataset.load).then((response) => response.text(), () => "");
-  const part = new DOMParser().parseFromString(text, "text/html").querySelector("#measures");
+async function load(box, address, selector) {
+  const text = await fetch(address).then((response) => response.text(), () => "");
+  const part = new DOMParser().parseFromString(text, "text/html").querySelector(selector);
   if (part) box.replaceWith(part);
   else box.ariaBusy = null;
 }
 
 all("[data-follow]").forEach(follow);
-all("[data-load]").forEach(load);
+all("[data-load]").forEach((box) => load(box, box.dataset.load, "#measures"));
