@@ -21,6 +21,12 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 _BISECTIONS = 63
 
 
+def log_of(parameter: float) -> float:
+    """Unlike `math.log`, it takes a column of values too: see `broadcasts`."""
+    logarithm: float = np.log(parameter)
+    return logarithm
+
+
 @cache
 def _field_names(family: type[Model]) -> tuple[str, ...]:
     return tuple(field.name for field in fields(family))
@@ -36,6 +42,9 @@ class LifeDistribution(Model, ABC):
 
     # Parameters that may be negative: their Wald intervals are not taken on the log scale.
     signed_parameters: ClassVar[tuple[str, ...]] = ()
+    # Whether the hazards and `time_at` also work with a column of values for each parameter. Intervals
+    # on predictions then take one pass for all the models of a region.
+    broadcasts: ClassVar[bool] = False
 
     @abstractmethod
     def log_hazard(self, time: Floats) -> Floats: ...
@@ -78,9 +87,14 @@ class LifeDistribution(Model, ABC):
         return -np.expm1(-self.cumulative_hazard(time))
 
     def density(self, time: Floats) -> Floats:
-        cumulative = self.cumulative_hazard(time)
+        return self.curves(time)[2]
+
+    def curves(self, time: Floats) -> tuple[Floats, Floats, Floats]:
+        """The cumulative hazard, the hazard and the density, for the price of the last."""
+        cumulative, log_hazard = self.cumulative_hazard(time), self.log_hazard(time)
         with np.errstate(over="ignore", invalid="ignore"):
-            return np.where(np.isinf(cumulative), 0.0, np.exp(self.log_hazard(time) - cumulative))
+            density = np.where(np.isinf(cumulative), 0.0, np.exp(log_hazard - cumulative))
+            return cumulative, np.exp(log_hazard), density
 
     def quantile(self, probability: Floats) -> Floats:
         with np.errstate(divide="ignore"):

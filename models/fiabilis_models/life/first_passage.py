@@ -12,7 +12,7 @@ from scipy.special import erfcx
 
 from fiabilis_models.arrays import Floats
 from fiabilis_models.checks import require_positive
-from fiabilis_models.life.distribution import LifeDistribution
+from fiabilis_models.life.distribution import LifeDistribution, log_of
 from fiabilis_models.life.normal import score_at, standard_cumulative_hazard, standard_log_hazard
 
 # Past this score two scaled error functions agree in too many digits to be subtracted.
@@ -76,6 +76,7 @@ class BirnbaumSaunders(LifeDistribution):
     """F(t) = Phi((sqrt(t / scale) - sqrt(scale / t)) / shape). The scale is the median."""
 
     family = "birnbaum_saunders"
+    broadcasts = True
 
     shape: float
     scale: float
@@ -85,7 +86,7 @@ class BirnbaumSaunders(LifeDistribution):
 
     def log_hazard(self, time: Floats) -> Floats:
         standard = fatigue_log_hazard(1 / self.shape, 1 / self.shape, _in_units_of(self.scale, time))
-        return standard - math.log(self.scale)
+        return standard - log_of(self.scale)
 
     def cumulative_hazard(self, time: Floats) -> Floats:
         return fatigue_cumulative_hazard(1 / self.shape, 1 / self.shape, _in_units_of(self.scale, time))

@@ -8,7 +8,7 @@ from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammal
 
 from fiabilis_models.arrays import Floats
 from fiabilis_models.checks import require_positive
-from fiabilis_models.life.distribution import LifeDistribution
+from fiabilis_models.life.distribution import LifeDistribution, log_of
 
 # Past this cumulative hazard the incomplete gamma function is about to underflow.
 _FAR_TAIL = 650.0
@@ -45,6 +45,7 @@ def _far_log_hazard(shape: Floats | float, time: Floats) -> Floats:
 @dataclass(frozen=True)
 class Gamma(LifeDistribution):
     family = "gamma"
+    broadcasts = True
 
     shape: float
     scale: float
@@ -57,7 +58,7 @@ class Gamma(LifeDistribution):
         with np.errstate(invalid="ignore"):
             near = standard_log_density(self.shape, scaled) + cumulative
         return np.asarray(
-            np.where(cumulative > _FAR_TAIL, _far_log_hazard(self.shape, scaled), near) - math.log(self.scale)
+            np.where(cumulative > _FAR_TAIL, _far_log_hazard(self.shape, scaled), near) - log_of(self.scale)
         )
 
     def cumulative_hazard(self, time: Floats) -> Floats:
@@ -76,6 +77,16 @@ class Gamma(LifeDistribution):
 
     def standard_deviation(self) -> float:
         return math.sqrt(self.shape) * self.scale
+
+    def remaining_moments(self, age: float) -> tuple[float, float] | None:
+        """E[T^k | T > age] is E[T^k] times the reliability at shape + k, over that at shape."""
+        shape, scaled = self.shape, age / self.scale
+        tails = gammaincc(shape + np.arange(3.0), scaled).tolist()
+        # Further out, or for a very narrow law, the subtractions below lose too many digits.
+        if not (tails[0] > 1e-15 and shape < 1000):
+            return None
+        first, second = shape * tails[1] / tails[0], shape * (shape + 1) * tails[2] / tails[0]
+        return self.scale * (first - scaled), self.scale * math.sqrt(second - first * first)
 
     def _scaled(self, time: Floats) -> Floats:
         with np.errstate(over="ignore"):

@@ -8,7 +8,7 @@ from scipy.special import exprel
 
 from fiabilis_models.arrays import Floats
 from fiabilis_models.checks import require_between, require_positive
-from fiabilis_models.life.distribution import LifeDistribution
+from fiabilis_models.life.distribution import LifeDistribution, log_of
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class Gumbel(LifeDistribution):
     """F(t) = exp(-exp(-(t - location) / scale))."""
 
     family = "gumbel"
+    broadcasts = True
     signed_parameters = ("location",)
 
     location: float
@@ -28,7 +29,7 @@ class Gumbel(LifeDistribution):
     def log_hazard(self, time: Floats) -> Floats:
         with np.errstate(over="ignore"):
             standard: Floats = -np.log(exprel(np.exp((self.location - time) / self.scale)))
-        return standard - math.log(self.scale)
+        return standard - log_of(self.scale)
 
     def cumulative_hazard(self, time: Floats) -> Floats:
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import xlogy
 
 from fiabilis_models.arrays import Floats
 from fiabilis_models.checks import require_positive
-from fiabilis_models.life.distribution import LifeDistribution
-from fiabilis_models.life.weibull import Weibull
+from fiabilis_models.life.distribution import LifeDistribution, log_of
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class Loglogistic(LifeDistribution):
     """R(t) = 1 / (1 + (t / scale)^shape). The scale is the median."""
 
     family = "loglogistic"
+    broadcasts = True
 
     shape: float
     scale: float
@@ -25,8 +26,9 @@ class Loglogistic(LifeDistribution):
 
     def log_hazard(self, time: Floats) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
-            inside = math.log(self.shape) - np.log(time) - np.logaddexp(0, -self._log_odds(time))
-        return np.where(time > 0, inside, Weibull(self.shape, self.scale).log_hazard(np.zeros(1))[0])
+            inside = log_of(self.shape) - np.log(time) - np.logaddexp(0, -self._log_odds(time))
+        at_zero = xlogy(self.shape - 1, 0.0) - log_of(self.scale)
+        return np.where(time > 0, inside, at_zero)
 
     def cumulative_hazard(self, time: Floats) -> Floats:
         return np.logaddexp(0, self._log_odds(time))
@@ -47,5 +49,5 @@ class Loglogistic(LifeDistribution):
 
     def _log_odds(self, time: Floats) -> Floats:
         with np.errstate(over="ignore", divide="ignore"):
-            log_odds: Floats = self.shape * (np.log(time) - math.log(self.scale))
+            log_odds: Floats = self.shape * (np.log(time) - log_of(self.scale))
             return log_odds

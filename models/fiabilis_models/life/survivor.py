@@ -26,7 +26,7 @@ class Survivor(LifeDistribution):
     age: float
 
     def __post_init__(self) -> None:
-        if not np.isfinite(self._spent):
+        if not np.isfinite(self._spent).all():
             reason = say(
                 "Under this model no unit reaches the age {age}. Check the age and its unit.",
                 "Selon ce modèle, aucune unité n’atteint l’âge {age}. Vérifiez l’âge et son unité.",
@@ -51,10 +51,11 @@ class Survivor(LifeDistribution):
         return tuple(point - self.age for point in self.life.change_points() if point > self.age)
 
     def time_at(self, cumulative_hazard: Floats) -> Floats:
-        spent = self._spent
-        if spent > _WORN_OUT:
+        worn_out = self._spent > _WORN_OUT
+        if worn_out.all():
             return super().time_at(cumulative_hazard)
-        return np.maximum(self.life.time_at(spent + cumulative_hazard) - self.age, 0.0)
+        time = np.maximum(self.life.time_at(self._spent + cumulative_hazard) - self.age, 0.0)
+        return np.where(worn_out, super().time_at(cumulative_hazard), time) if worn_out.any() else time
 
     def mean(self) -> float:
         if moments := self.life.remaining_moments(self.age):
@@ -67,8 +68,9 @@ class Survivor(LifeDistribution):
         return super().standard_deviation() if np.isfinite(self.life.standard_deviation()) else np.inf
 
     @cached_property
-    def _spent(self) -> float:
-        return float(self.life.cumulative_hazard(np.array([self.age]))[0])
+    def _spent(self) -> Floats:
+        """One value, or a column of them under an ensemble's stack of models."""
+        return self.life.cumulative_hazard(np.array([self.age]))
 
 
 def from_age(life: LifeDistribution, age: float) -> LifeDistribution:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar, TypeAlias
 
 import numpy as np
@@ -12,12 +13,14 @@ from scipy.special import ndtri
 from fiabilis_models.arrays import Flags, Floats
 from fiabilis_models.fits import Interval, IntervalMethod
 from fiabilis_models.life.distribution import LifeDistribution
+from fiabilis_models.life.ensemble import Ensemble
 
 # Some quantities of a model, as a flat list of the same length for every model.
 Measure: TypeAlias = Callable[[LifeDistribution], ArrayLike]
 
 # On an open side of a region, a bound this many times off the estimate is only where the search stopped.
 _ADRIFT = np.log(100.0)
+_NEIGHBOURS = np.array([[-1], [0], [1]])
 
 
 @dataclass(frozen=True)
@@ -45,27 +48,32 @@ class Uncertainty(ABC):
     # That of a richer family which the data cannot rule out: predictions are bounded under both.
     hedge: "Uncertainty | None" = field(default=None, kw_only=True)
 
+    @cached_property
+    def ensemble(self) -> Ensemble:
+        """The estimate, then the other models."""
+        return Ensemble((self.estimate, *self.models))
+
     def bounds(self, measure: Measure) -> Band:
-        own = self._bounds(measure, signed=False)
+        return self.table_bounds(lambda ensemble: ensemble.measured(measure))
+
+    def table_bounds(self, tabulate: Callable[[Ensemble], Floats]) -> Band:
+        """Of quantities that are found for all the models at once."""
+        own = self._bounds(tabulate(self.ensemble), signed=False)
         if self.hedge is None:
             return own
-        richer = self.hedge.bounds(measure)
+        richer = self.hedge.table_bounds(tabulate)
         return Band(np.minimum(own.lower, richer.lower), np.maximum(own.upper, richer.upper))
 
-    def _bounds(self, measure: Measure, signed: ArrayLike) -> Band:
+    def _bounds(self, values: Floats, signed: ArrayLike) -> Band:
         """Positive quantities are handled on the log scale, unless marked as `signed`."""
-        values = np.array([measure(model) for model in (self.estimate, *self.models)], dtype=float)
-        logged = ~((values < 0).any(axis=0) | np.asarray(signed))
+        estimate, logged = values[0], ~((values < 0).any(axis=0) | np.asarray(signed))
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             scaled = np.where(logged, np.log(values), values)
-            lower, upper = self._limits(scaled[0], scaled[1:], logged)
-            lower, upper = np.where(logged, np.exp(lower), lower), np.where(logged, np.exp(upper), upper)
+            limits = np.array(self._limits(scaled[0], scaled[1:], logged))
+            limits = np.where(logged, np.exp(limits), limits)
         # The estimate lies within its interval, and exactly on it when nothing can move it.
-        still = (values == values[0]).all(axis=0)
-        return Band(
-            np.where(still, values[0], np.minimum(lower, values[0])),
-            np.where(still, values[0], np.maximum(upper, values[0])),
-        )
+        limits = np.where((values == estimate).all(axis=0), estimate, limits)
+        return Band(np.minimum(limits[0], estimate), np.maximum(limits[1], estimate))
 
     def parameter_intervals(self) -> dict[str, Interval]:
         names = list(self.estimate.flat_parameters())
@@ -74,7 +82,8 @@ class Uncertainty(ABC):
             values = model.flat_parameters()
             return [values.get(name, np.nan) for name in names]
 
-        band = self._bounds(measure, [name in self.estimate.signed_parameters for name in names])
+        signed = [name in self.estimate.signed_parameters for name in names]
+        band = self._bounds(self.ensemble.measured(measure), signed)
         return {name: band[index] for index, name in enumerate(names)}
 
     @abstractmethod
@@ -92,15 +101,13 @@ class Region(Uncertainty):
     open_sides: Flags | None = None
 
     def _limits(self, estimate: Floats, values: Floats, logged: Flags) -> tuple[Floats, Floats]:
-        return -self._greatest(-estimate, -values, logged), self._greatest(estimate, values, logged)
-
-    def _greatest(self, estimate: Floats, values: Floats, logged: Flags) -> Floats:
-        values = np.where(np.isnan(values), -np.inf, values)
+        # The least of a quantity is the greatest of its opposite: both are found in one pass.
+        values = np.fmax(np.concatenate([-values, values], axis=1), -np.inf)
         peak = self._peak(values)
-        if self.open_sides is None:
-            return peak
-        adrift = peak - estimate > np.where(logged, _ADRIFT, 0.0)
-        return np.where(self.open_sides[values.argmax(axis=0)] & adrift, np.inf, peak)
+        if self.open_sides is not None:
+            adrift = peak - np.append(-estimate, estimate) > np.tile(np.where(logged, _ADRIFT, 0.0), 2)
+            peak = np.where(self.open_sides[values.argmax(axis=0)] & adrift, np.inf, peak)
+        return -peak[: estimate.size], peak[estimate.size :]
 
     def _peak(self, values: Floats) -> Floats:
         greatest: Floats = values.max(axis=0)
@@ -112,8 +119,8 @@ class Ring(Region):
     """A region whose models go evenly round a closed curve, so that an extreme can be interpolated."""
 
     def _peak(self, values: Floats) -> Floats:
-        best, columns = values.argmax(axis=0), np.arange(values.shape[1])
-        before, top, after = (values[(best + step) % len(values), columns] for step in (-1, 0, 1))
+        around = values[(values.argmax(axis=0) + _NEIGHBOURS) % len(values), np.arange(values.shape[1])]
+        before, top, after = around[0], around[1], around[2]
         rise = (after - before) ** 2 / (8 * (2 * top - before - after))
         return np.where(np.isfinite(rise), top + rise, top)
 

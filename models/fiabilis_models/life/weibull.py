@@ -8,12 +8,13 @@ from scipy.special import gammaincc, gammaln, xlogy
 
 from fiabilis_models.arrays import Floats
 from fiabilis_models.checks import require_between, require_positive
-from fiabilis_models.life.distribution import LifeDistribution
+from fiabilis_models.life.distribution import LifeDistribution, log_of
 
 
 @dataclass(frozen=True)
 class Exponential(LifeDistribution):
     family = "exponential"
+    broadcasts = True
 
     rate: float
 
@@ -21,7 +22,7 @@ class Exponential(LifeDistribution):
         require_positive(rate=self.rate)
 
     def log_hazard(self, time: Floats) -> Floats:
-        return np.full(np.shape(time), math.log(self.rate))
+        return np.zeros(np.shape(time)) + log_of(self.rate)
 
     def cumulative_hazard(self, time: Floats) -> Floats:
         with np.errstate(over="ignore"):
@@ -44,6 +45,7 @@ class Exponential(LifeDistribution):
 @dataclass(frozen=True)
 class Weibull(LifeDistribution):
     family = "weibull"
+    broadcasts = True
 
     shape: float
     scale: float
@@ -54,7 +56,7 @@ class Weibull(LifeDistribution):
     def log_hazard(self, time: Floats) -> Floats:
         with np.errstate(over="ignore"):
             growth: Floats = xlogy(self.shape - 1, time / self.scale)
-        return growth + (math.log(self.shape) - math.log(self.scale))
+        return growth + (log_of(self.shape) - log_of(self.scale))
 
     def cumulative_hazard(self, time: Floats) -> Floats:
         with np.errstate(over="ignore"):

@@ -30,7 +30,8 @@ class Doubt:
         uncertainty = self.uncertainty
         if isinstance(uncertainty, Resampled) and (age > 0 or times.size > _RESAMPLES):
             uncertainty = replace(uncertainty, models=uncertainty.models[:_RESAMPLES])
-        return replace(life_bands(uncertainty, age, times, reliability_levels), caveats=self.caveats)
+        bands = life_bands(uncertainty, age, times, reliability_levels)
+        return replace(bands, caveats=self.caveats) if self.caveats else bands
 
 
 def stored_doubt(

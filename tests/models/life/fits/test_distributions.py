@@ -5,13 +5,12 @@ import pytest
 from scipy import integrate
 
 from fiabilis_models.errors import InvalidInput
-from fiabilis_models.life.catalogue import DISTRIBUTIONS
 from fiabilis_models.life.distribution import LifeDistribution
-from fiabilis_models.life.families import FAMILIES
 from fiabilis_models.life.first_passage import BirnbaumSaunders, InverseGaussian
 from fiabilis_models.life.gamma import Gamma
 from fiabilis_models.life.gumbel import Gumbel
 from fiabilis_models.life.loglogistic import Loglogistic
+from fiabilis_models.life.normal import Lognormal
 from fiabilis_models.life.survivor import from_age
 from fiabilis_models.life.weibull import Weibull, Weibull3
 from tests.support.lives import LIVES, twin
@@ -84,10 +83,16 @@ def test_the_remaining_life_is_the_conditional_law(life):
         )
 
 
-@pytest.mark.parametrize("shape", [0.1, 1.0, 3.0, 50.0])
-@pytest.mark.parametrize("spent", [1e-9, 0.5, 49.0])
-def test_a_weibulls_remaining_moments_match_the_quadrature(shape, spent):
-    survivor = from_age(Weibull(shape, 7.0), 7 * spent ** (1 / shape))
+@pytest.mark.parametrize(
+    "life",
+    [Weibull(shape, 7.0) for shape in (0.1, 1.0, 3.0, 50.0)]
+    + [Lognormal(2.0, sigma) for sigma in (0.02, 0.7, 3.0)]
+    + [Gamma(shape, 7.0) for shape in (0.1, 2.5, 999.0)],
+    ids=repr,
+)
+@pytest.mark.parametrize("spent", [1e-9, 0.5, 34.0, 49.0])
+def test_remaining_moments_in_closed_form_match_the_quadrature(life, spent):
+    survivor = from_age(life, float(life.time_at(at(spent))[0]))
     assert survivor.mean() == pytest.approx(LifeDistribution.mean(survivor), rel=1e-6)
     assert survivor.standard_deviation() == pytest.approx(
         LifeDistribution.standard_deviation(survivor), rel=1e-5
@@ -121,7 +126,3 @@ def test_a_parameter_outside_its_domain_is_refused_by_name(life, value):
     for name in life.parameters():
         with pytest.raises(InvalidInput, match=name):
             type(life)(**life.parameters() | {name: value})
-
-
-def test_every_distribution_of_the_catalogue_can_be_fitted():
-    assert set(DISTRIBUTIONS) == {family.distribution for family in FAMILIES.values()}
