@@ -56,6 +56,19 @@ class Resolved:
         raise InvalidInput(reason, "model")
 
 
+@dataclass(frozen=True)
+class FittedModel:
+    fit: Analysis
+    spec: ModelSpec
+    model: Model
+    caveats: list[Caveat]
+
+    @classmethod
+    def of(cls, fit: Analysis) -> Self:
+        spec = ModelSpec(**fit.result["model"])
+        return cls(fit, spec, build_model(spec), stored_caveats(fit))
+
+
 class ModelReference(Reference):
     """Either `family` with `parameters`, or `analysis_id`, or `asset`."""
 
@@ -72,7 +85,7 @@ class ModelReference(Reference):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        given = {name for name, value in self if value is not None} - {"covariates"}
+        given = {name for name, value in vars(self).items() if value is not None} - {"covariates"}
         if given not in ({"family", "parameters"}, {"analysis_id"}, {"asset"}, {"asset", "component"}):
             raise InvalidInput(_ONE_FORM)
         if self.family is not None:
@@ -81,28 +94,33 @@ class ModelReference(Reference):
 
     def stored_rows(self, connection: Connection) -> int:
         if self.analysis_id is not None:
-            _stored_fit(connection, self.analysis_id)
+            stored_fit(connection, self.analysis_id)
         elif self.asset is not None:
             find_current(connection, self.asset, self.component)
         return 0
 
     def resolve(self, context: Context, conditions: Conditions | None = None) -> Resolved:
         """The doubts about a stored fit become warnings of whatever is drawn from it."""
-        fit, asset, spec = None, None, self._given()
+        if self.analysis_id is not None:
+            with context.database.read() as connection:
+                fit = stored_fit(connection, self.analysis_id)
+            return self.resolve_known(FittedModel.of(fit), context, conditions)
+        asset, spec = None, self._given()
         if self.asset is not None:
             with context.database.read() as connection:
                 asset = AssetModel.of(find_current(connection, self.asset, self.component))
                 context.warn([*asset.caveats, *outdated(connection, asset)])
             spec = ModelSpec.of(asset.basis.process)
             context.models.append(spec)
-        elif self.analysis_id is not None:
-            with context.database.read() as connection:
-                fit = _stored_fit(connection, self.analysis_id)
-            spec = ModelSpec(**fit.result["model"])
-            context.models.append(spec)
-            context.warn(stored_caveats(fit))
         conditions = {**(self.covariates or {}), **(conditions or {})}
-        return Resolved(_under(conditions, build_model(spec), context), fit, conditions or None, asset)
+        return Resolved(_under(conditions, build_model(spec), context), None, conditions or None, asset)
+
+    def resolve_known(self, fitted: FittedModel, context: Context, conditions: Conditions | None) -> Resolved:
+        """For a caller who has kept the fit that `analysis_id` names."""
+        context.models.append(fitted.spec)
+        context.warn(fitted.caveats)
+        conditions = {**(self.covariates or {}), **(conditions or {})}
+        return Resolved(_under(conditions, fitted.model, context), fitted.fit, conditions or None)
 
     def _given(self) -> ModelSpec:
         return ModelSpec.model_construct(family=self.family or "", parameters=self.parameters or {})
@@ -144,7 +162,7 @@ def _under(conditions: Conditions, model: Model, context: Context) -> Model:
     return model
 
 
-def _stored_fit(connection: Connection, analysis_id: str) -> Analysis:
+def stored_fit(connection: Connection, analysis_id: str) -> Analysis:
     fit = analyses.find(connection, analysis_id)
     if fit is None:
         reason = say("No analysis has the id {id}.", "Aucune analyse n’a l’identifiant {id}.", id=analysis_id)

@@ -10,6 +10,8 @@ from fiabilis_service.jobs.runtime import Runtime
 MAX_WAIT_SECONDS = 60
 NO_NUL = r"^[^\x00]*$"
 
+AcceptLanguage = Annotated[str | None, Header(description="`fr` for sentences in French.")]
+
 
 def preferred_language(accept_language: str | None) -> Language:
     """French if the Accept-Language header ranks it above English."""
@@ -29,9 +31,7 @@ async def _runtime(request: Request) -> Runtime:
     return runtime
 
 
-async def _language(
-    accept_language: Annotated[str | None, Header(description="`fr` for sentences in French.")] = None,
-) -> Language:
+async def _language(accept_language: AcceptLanguage = None) -> Language:
     return preferred_language(accept_language)
 
 

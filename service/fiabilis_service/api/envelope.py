@@ -113,7 +113,8 @@ def envelope_of(analysis: Analysis, language: Language) -> dict[str, Any]:
 
 
 def json_response(document: Any, status: int = 200) -> Response:
-    return Response(to_json(document), status, {"Vary": "Accept-Language"}, "application/json")
+    body = to_json(document, inf_nan_mode="null")
+    return Response(body, status, {"Vary": "Accept-Language"}, "application/json")
 
 
 def schema_response(answer: Schema, language: Language, status: int = 200) -> Response:

@@ -1,16 +1,19 @@
 """Predictions from a model."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Response
+from fastapi import APIRouter, Body, Request, Response
 from starlette.concurrency import run_in_threadpool
 
+from fiabilis_models.text import Language
 from fiabilis_service.analyses.kind import Context
-from fiabilis_service.analyses.prediction.predict import predict
+from fiabilis_service.analyses.prediction.evidence import recall_evidence
+from fiabilis_service.analyses.prediction.predict import is_quick, prediction_fields
 from fiabilis_service.analyses.prediction.schemas import Prediction, PredictionRequest
-from fiabilis_service.api.dependencies import CallerLanguage, CurrentRuntime
-from fiabilis_service.api.envelope import schema_response
+from fiabilis_service.api.dependencies import AcceptLanguage, preferred_language
+from fiabilis_service.api.envelope import json_response
 from fiabilis_service.api.submissions import explorer_examples
+from fiabilis_service.jobs.runtime import Runtime
 
 router = APIRouter(prefix="/v1/predictions", tags=["Predictions"])
 
@@ -34,14 +37,28 @@ EXAMPLES = {
 @router.post("", summary="Predict from a model", response_model=Prediction)
 async def create_prediction(
     body: Annotated[PredictionRequest, Body(openapi_examples=explorer_examples(EXAMPLES))],
-    runtime: CurrentRuntime,
-    language: CallerLanguage,
+    # Plain parameters rather than the usual dependencies, each of which takes 50 µs to solve.
+    request: Request,
+    accept_language: AcceptLanguage = None,
 ) -> Response:
     """Reliability, hazard and lives of a part from any age; failures to come on a repairable asset.
 
     From a stored fit (`model: {analysis_id}`) or an asset's current model (`model: {asset}`) each figure
     comes with its interval. Nothing is stored.
     """
-    return await run_in_threadpool(
-        lambda: schema_response(predict(body, Context(runtime.database)), language)
-    )
+    runtime: Runtime = request.app.state.runtime
+    database, memory_seconds = runtime.database, runtime.settings.key_memory_seconds
+    evidence = recall_evidence(database, body.model.analysis_id or "", memory_seconds)
+
+    def answer() -> Response:
+        fields = prediction_fields(body, Context(database), evidence)
+        return json_response(_worded(fields, preferred_language(accept_language)))
+
+    # Handing quick work to a thread would take as long as doing it.
+    return answer() if evidence and is_quick(body, evidence) else await run_in_threadpool(answer)
+
+
+def _worded(fields: dict[str, Any], language: Language) -> dict[str, Any]:
+    assumptions = fields["assumptions"]
+    warnings = [{**remark, "detail": remark["detail"].in_language(language)} for remark in fields["warnings"]]
+    return {**fields, "assumptions": assumptions and assumptions.in_language(language), "warnings": warnings}

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import math
 import os
 import sqlite3
 import threading
@@ -44,6 +45,8 @@ class Database:
         self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
         # Threads queue here in turn; SQLite's own busy handler sleeps and can starve one of them.
         self._writer = threading.RLock() if self.is_sqlite else nullcontext()
+        # When this process last ended a write, by `time.monotonic`: what it read earlier may be gone.
+        self.written_at = -math.inf
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -61,6 +64,7 @@ class Database:
                 timeout = f"SET LOCAL idle_in_transaction_session_timeout = '{SILENT_CLIENT_SECONDS}s'"
                 connection.exec_driver_sql(timeout)
             yield connection
+        self.written_at = time.monotonic()
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:

@@ -2,8 +2,10 @@ import math
 
 import pytest
 
+from fiabilis_service.analyses.prediction.schemas import Prediction
 from fiabilis_service.analyses.repairable.examples import ONE_ASSET, THREE_PUMPS
 from fiabilis_service.api.predictions import EXAMPLES
+from tests.support.service import open_client
 
 WEIBULL = {"family": "weibull", "parameters": {"shape": 2, "scale": 100}}
 KIJIMA = {"family": "kijima2", "parameters": {"shape": 2, "scale": 100, "q": 0.5}}
@@ -123,6 +125,31 @@ def test_a_deleted_fit_is_not_served_from_memory(client):
     predict(client, model)
     client.delete(f"/v1/analyses/{model['analysis_id']}")
     assert client.post("/v1/predictions", json={"model": model}).status_code == 422
+
+
+def test_a_remembered_fit_ends_at_once_where_it_is_deleted_and_soon_after_elsewhere(tmp_path):
+    url = f"sqlite:///{tmp_path}/shared.db"
+    with open_client(url, workers=False) as here, open_client(url, workers=False) as elsewhere:
+        here.runtime.settings.key_memory_seconds = elsewhere.runtime.settings.key_memory_seconds = 60
+        model, _ = stored(here, "life-fit", family="weibull", data=LIVES)
+        first, remembered = (predict(here, model, times=[30], reliability_levels=[0.9]) for _ in range(2))
+        assert remembered == first
+        here.delete(f"/v1/analyses/{model['analysis_id']}")
+        assert here.post("/v1/predictions", json={"model": model}).status_code == 422
+        assert elsewhere.post("/v1/predictions", json={"model": model}).status_code == 200
+        elsewhere.runtime.settings.key_memory_seconds = 1e-6
+        assert elsewhere.post("/v1/predictions", json={"model": model}).status_code == 422
+
+
+@pytest.mark.parametrize(
+    ("kind", "family", "data"), [("life-fit", "loglogistic", LIVES), ("repairable-fit", "nhpp", ONE_ASSET)]
+)
+def test_an_answer_has_every_field_of_its_schema_and_no_other(client, kind, family, data):
+    model, _ = stored(client, kind, family=family, data=data)
+    for method in ("none", "profile"):
+        answer = predict(client, model, times=[0, 1e300], reliability_levels=[0.9], interval_method=method)
+        assert Prediction(**answer).model_dump(mode="json") == answer
+        assert answer["points"][1]["cumulative_hazard"] is None or family == "loglogistic"
 
 
 @pytest.mark.parametrize(

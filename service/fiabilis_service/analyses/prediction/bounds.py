@@ -24,6 +24,7 @@ from fiabilis_service.analyses.repairable.bands import stored_cloud
 
 # Each of a Cox fit's nearby models has a baseline as long as the data.
 _MOST_KEPT_CELLS = 600_000
+_FEW_MODELS = 64
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,12 @@ def _from_life_fit(evidence: Evidence, question: Question) -> Answer | None:
     options = (question.confidence, question.method)
     doubt = evidence.workings.get(options, lambda: life_bands.stored_doubt(evidence.stored, *options))
     return Answer(doubt.bands(question.age, question.times, question.reliability_levels)) if doubt else None
+
+
+def has_small_region(evidence: Evidence, confidence: float, method: IntervalMethod | None) -> bool:
+    """Whether a life fit's doubt is in memory, as a few models."""
+    doubt = evidence.workings.peek((confidence, method))
+    return isinstance(doubt, life_bands.Doubt) and len(doubt.uncertainty.models) <= _FEW_MODELS
 
 
 def _from_fit_with_factors(evidence: Evidence, question: Question) -> Answer | None:

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
@@ -11,10 +12,11 @@ from typing import Any, TypeVar
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.repairable.histories import Histories
 from fiabilis_models.text import Text
-from fiabilis_service.analyses.kind import Context
+from fiabilis_service.analyses.model_reference import FittedModel, stored_fit
 from fiabilis_service.analyses.repairable.stored import stored_histories
 from fiabilis_service.store import analyses
-from fiabilis_service.store.analyses import Analysis, StoredAnalysis
+from fiabilis_service.store.analyses import StoredAnalysis
+from fiabilis_service.store.database import Database
 
 # A fit's data then takes about 1 MB at most, and each thing derived from it usually far less.
 _MOST_FITS, _MOST_CELLS, _MOST_WORKINGS = 64, 30_000, 8
@@ -29,6 +31,10 @@ class Recent:
         self._most = most
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
         self._lock = threading.Lock()
+
+    def peek(self, key: Hashable) -> Any:
+        """None if it is missing."""
+        return self._values.get(key)
 
     def get(
         self, key: Hashable, compute: Callable[[], Value], keep: Callable[[Value], bool] = lambda value: True
@@ -47,11 +53,17 @@ class Recent:
         return value
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Evidence:
     stored: StoredAnalysis
+    seen_at: float = -math.inf
+    """When the database was last asked for it and had it, by `time.monotonic`."""
     workings: Recent = field(default_factory=lambda: Recent(_MOST_WORKINGS))
     """What was costly to derive from it."""
+
+    @cached_property
+    def fitted(self) -> FittedModel:
+        return FittedModel.of(self.stored)
 
     @cached_property
     def histories(self) -> Histories:
@@ -79,17 +91,30 @@ def _cells(columns: Any) -> int:
 _FITS = Recent(_MOST_FITS)
 
 
-def evidence_for(fit: Analysis, context: Context) -> Evidence:
-    """`fit` has just been read, so a deleted analysis is never served from memory."""
+def read_evidence(database: Database, analysis_id: str) -> Evidence:
+    """Asks the database first, so that a deleted analysis is not served from memory."""
+    asked_at = time.monotonic()
+    with database.read() as connection:
+        stored_fit(connection, analysis_id)
 
     def load() -> Evidence:
-        with context.database.read() as connection:
-            stored = analyses.find_with_inputs(connection, fit.id)
+        with database.read() as connection:
+            stored = analyses.find_with_inputs(connection, analysis_id)
         if stored is None:
             raise InvalidInput(_DELETED, "model.analysis_id")
         return Evidence(stored)
 
-    return _FITS.get(fit.id, load, keep=lambda evidence: evidence.cells <= _MOST_CELLS)
+    evidence = _FITS.get(analysis_id, load, keep=lambda evidence: evidence.cells <= _MOST_CELLS)
+    evidence.seen_at = asked_at
+    return evidence
+
+
+def recall_evidence(database: Database, analysis_id: str, seconds: float) -> Evidence | None:
+    """If the database had it within these seconds, and this process has written nothing since."""
+    evidence: Evidence | None = _FITS.peek(analysis_id)
+    if evidence and evidence.seen_at > max(database.written_at, time.monotonic() - seconds):
+        return evidence
+    return None
 
 
 _DELETED = Text("The fit has just been deleted.", "L’ajustement vient d’être supprimé.")

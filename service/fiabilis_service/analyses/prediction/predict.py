@@ -18,21 +18,64 @@ from fiabilis_models.repairable.process import RepairableProcess, State
 from fiabilis_models.text import Text, say
 from fiabilis_service.analyses.asset_model import AssetModel
 from fiabilis_service.analyses.kind import Context
-from fiabilis_service.analyses.prediction.bounds import BY_KIND, Answer, Question, from_asset
-from fiabilis_service.analyses.prediction.evidence import Evidence, evidence_for
-from fiabilis_service.analyses.prediction.schemas import Prediction, PredictionRequest
+from fiabilis_service.analyses.prediction.bounds import (
+    BY_KIND,
+    Answer,
+    Question,
+    from_asset,
+    has_small_region,
+)
+from fiabilis_service.analyses.prediction.evidence import Evidence, read_evidence
+from fiabilis_service.analyses.prediction.schemas import (
+    PredictedLife,
+    PredictedPoint,
+    Prediction,
+    PredictionRequest,
+)
 from fiabilis_service.analyses.prediction.subject import subject_of
-from fiabilis_service.analyses.remarks import Remark
 
 _CURVES = ("reliability", "unreliability", "density", "hazard", "cumulative_hazard")
 _REPAIRABLE_ONLY = ("history", "asset", "preventive_interval")
 # Beyond this multiple of the oldest age in its data, a fit is said to be extrapolated.
 _FAR = 2
+_FEW_POINTS = 30
+# Each schema's fields in order, with their defaults.
+_PREDICTION, _POINT, _LIFE = (
+    {name: None if field.is_required() else field.default for name, field in schema.model_fields.items()}
+    for schema in (Prediction, PredictedPoint, PredictedLife)
+)
 
 
 def predict(request: PredictionRequest, context: Context) -> Prediction:
-    resolved = request.model.resolve(context, request.covariates)
-    model, evidence = resolved.model, evidence_for(resolved.fit, context) if resolved.fit else None
+    return Prediction(**prediction_fields(request, context))
+
+
+def is_quick(request: PredictionRequest, evidence: Evidence) -> bool:
+    """Whether it takes about a millisecond at most: closed forms, over a region that is already traced."""
+    model = evidence.fitted.model
+    if not (isinstance(model, LifeDistribution) and model.broadcasts):
+        return False
+    if request.age or len(request.times) + len(request.reliability_levels) > _FEW_POINTS:
+        return False
+    return request.interval_method == "none" or has_small_region(
+        evidence, *_level_and_method(request, evidence)
+    )
+
+
+def prediction_fields(
+    request: PredictionRequest, context: Context, evidence: Evidence | None = None
+) -> dict[str, Any]:
+    """Every field of a `Prediction`, as plain values: building one costs more than most predictions do.
+
+    `evidence` is that of the request's stored fit, for a caller who has it.
+    """
+    if evidence is None and request.model.analysis_id is not None:
+        evidence = read_evidence(context.database, request.model.analysis_id)
+    if evidence:
+        resolved = request.model.resolve_known(evidence.fitted, context, request.covariates)
+    else:
+        resolved = request.model.resolve(context, request.covariates)
+    model = resolved.model
     times, levels = np.array(request.times, dtype=float), np.array(request.reliability_levels, dtype=float)
     if isinstance(model, RepairableProcess):
         subject = subject_of(request, model, evidence, resolved.asset)
@@ -47,23 +90,21 @@ def predict(request: PredictionRequest, context: Context) -> Prediction:
         life = from_age(resolved.life(), age)
         context.warn(negative_lives(life, _COUNTED))
         curves, answer = _curves(life, times), {}
-    lives = life.time_at(-np.log(levels))
+    lives = life.time_at(-np.log(levels)) if levels.size else levels
     answer |= {
         "mean": life.mean(),
         "standard_deviation": life.standard_deviation(),
-        "points": _rows({"time": times, **curves}),
-        "lives": _rows({"reliability": levels, "time": lives}),
+        "points": _rows(_POINT, {"time": times, **curves}),
+        "lives": _rows(_LIFE, {"reliability": levels, "time": lives}),
     }
     if evidence:
         context.warn(_extrapolation(evidence, model, age + max(request.times, default=0.0)))
     if (evidence or resolved.asset) and request.interval_method != "none":
-        stored = evidence.stored.result if evidence else {}
         question = Question(
             life_age,
             times,
             levels,
-            request.confidence or stored.get("confidence", 0.9),
-            request.interval_method or _default_method(evidence),
+            *_level_and_method(request, evidence),
             resolved.conditions,
             subject,
             request.preventive_interval or math.inf,
@@ -73,12 +114,15 @@ def predict(request: PredictionRequest, context: Context) -> Prediction:
             _add_intervals(answer, bounds, question.confidence)
     elif request.interval_method not in (None, "none"):
         context.warn([_no_intervals(_NO_DATA)])
-    warnings = [Remark.of(caveat) for caveat in context.caveats]
-    return Prediction(family=model.family, age=age, warnings=warnings, **answer)
+    warnings = [{"code": caveat.code, "detail": caveat.detail} for caveat in context.caveats]
+    return {**_PREDICTION, "family": model.family, "age": age, "warnings": warnings, **answer}
 
 
 def _curves(life: LifeDistribution, times: Floats) -> dict[str, Floats]:
-    return {name: getattr(life, name)(times) for name in _CURVES}
+    cumulative, hazard, density = life.curves(times)
+    return dict(
+        zip(_CURVES, (np.exp(-cumulative), -np.expm1(-cumulative), density, hazard, cumulative), strict=True)
+    )
 
 
 def _repairs(
@@ -109,13 +153,17 @@ def _refuse_repairable_fields(request: PredictionRequest, family: str) -> None:
             raise InvalidInput(reason, name)
 
 
-def _rows(columns: dict[str, Floats]) -> list[dict[str, Any]]:
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return [dict(zip(columns, row, strict=True)) for row in rows]
+def _rows(defaults: dict[str, Any], columns: dict[str, Floats]) -> list[dict[str, Any]]:
+    rows = zip(*[column.tolist() for column in columns.values()], strict=True)
+    return [{**defaults, **dict(zip(columns, row, strict=True)), "intervals": {}} for row in rows]
 
 
-def _default_method(evidence: Evidence | None) -> IntervalMethod | None:
-    return "profile" if evidence and evidence.stored.request.get("interval_method") == "none" else None
+def _level_and_method(
+    request: PredictionRequest, evidence: Evidence | None
+) -> tuple[float, IntervalMethod | None]:
+    asked, result = (evidence.stored.request, evidence.stored.result) if evidence else ({}, {})
+    default: IntervalMethod | None = "profile" if asked.get("interval_method") == "none" else None
+    return request.confidence or result.get("confidence", 0.9), request.interval_method or default
 
 
 def _bounds(
@@ -138,19 +186,23 @@ def _add_intervals(answer: dict[str, Any], bounds: Answer, confidence: float) ->
     life = bounds.life
     overall = {"mean": life.mean, "standard_deviation": life.standard_deviation}
     overall |= {"virtual_age": bounds.virtual_age} if bounds.virtual_age else {}
-    bands = {name: Band(np.array([side.lower]), np.array([side.upper])) for name, side in overall.items()}
-    _attach([answer], bands)
+    answer["intervals"] = {
+        name: _sides(side.lower, answer[name], side.upper) for name, side in overall.items()
+    }
     _attach(answer["points"], {name: getattr(life, name) for name in _CURVES} | bounds.repairs)
     _attach(answer["lives"], {"time": life.lives})
     answer |= {"confidence": confidence, "interval_method": life.method}
 
 
 def _attach(rows: list[dict[str, Any]], bands: dict[str, Band]) -> None:
-    """Rounding, or a coarse region, must not leave an estimate outside its own interval."""
     for name, band in bands.items():
         for row, lower, upper in zip(rows, band.lower.tolist(), band.upper.tolist(), strict=True):
-            sides = {"lower": min(lower, row[name]), "upper": max(upper, row[name])}
-            row.setdefault("intervals", {})[name] = sides
+            row["intervals"][name] = _sides(lower, row[name], upper)
+
+
+def _sides(lower: float, estimate: float, upper: float) -> dict[str, float]:
+    """Rounding, or a coarse region, must not leave an estimate outside its own interval."""
+    return {"lower": min(lower, estimate), "upper": max(upper, estimate)}
 
 
 def _extrapolation(evidence: Evidence, model: Model, furthest: float) -> list[Caveat]:
