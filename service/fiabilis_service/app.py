@@ -1,15 +1,26 @@
 """The HTTP application."""
 
-import pkgutil
-from importlib import import_module
 from typing import Any
 
 from fastapi import Depends, FastAPI
 from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
 
-from fiabilis_service import api
-from fiabilis_service.api import health
+from fiabilis_service.api import (
+    analyses,
+    asset_models,
+    assets,
+    changes,
+    events,
+    fleets,
+    health,
+    import_mappings,
+    imports,
+    metrics,
+    observations,
+    plots,
+    predictions,
+)
 from fiabilis_service.api.access import EXPLORER_FILES, Access
 from fiabilis_service.api.body_limits import BodyLimits
 from fiabilis_service.api.gate import Gate
@@ -28,6 +39,23 @@ Open a route, choose **Try it out** and run its example. Set `wait` to get a lon
 Read the `warnings` of every result. Send `Accept-Language: fr` for sentences in French.
 """
 
+ROUTERS = tuple(
+    module.router
+    for module in (
+        analyses,
+        plots,
+        imports,
+        import_mappings,
+        assets,
+        events,
+        observations,
+        fleets,
+        asset_models,
+        changes,
+        metrics,
+    )
+)
+
 
 def create_app(runtime: Runtime) -> FastAPI:
     app: FastAPI = FastAPIOffline(
@@ -45,9 +73,7 @@ def create_app(runtime: Runtime) -> FastAPI:
     app.state.metrics = Metrics(runtime.database)
     # Gives the explorer its Authorize button; `Access` does the checking.
     bearer = Depends(HTTPBearer(auto_error=False, description="A key from `fiabilis keys create`."))
-    modules = [import_module(f"{api.__name__}.{found.name}") for found in pkgutil.iter_modules(api.__path__)]
-    routers = [module.router for module in modules if hasattr(module, "router") and module is not health]
-    for router in (submission_router(runtime.kinds.values()), *routers):
+    for router in (predictions.router, submission_router(runtime.kinds.values()), *ROUTERS):
         app.include_router(router, dependencies=[bearer], responses=PROBLEM_RESPONSES)
     app.include_router(health.router)
     mount_pages(app)
