@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fiabilis_service.registry import PLOTS, checks
+from fiabilis_service.registry import KINDS, PLOTS
 from tests.support.public_data import public_columns
 
 SIX = {"time": [165, 330, 515, 740, 915, 1320]}
@@ -19,7 +19,7 @@ def test_no_two_plots_of_a_kind_share_a_name():
 
 @pytest.mark.parametrize("kind", ["class-table", "reliability-curve", "sequential-test", "sudden-death-test"])
 def test_each_listed_plot_of_an_example_is_drawn(client, kind):
-    body = next(iter(next(one for one in checks.KINDS if one.name == kind).examples.values()))
+    body = next(iter(next(one for one in KINDS if one.name == kind).examples.values()))
     listed = client.get(f"/v1/analyses/{client.analyse(kind, body)['id']}/plots").json()["items"]
     assert listed
     for plot in listed:

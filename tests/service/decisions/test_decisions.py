@@ -8,11 +8,11 @@ from fiabilis_models.life.weibull import Weibull
 from fiabilis_models.repairable.process import Kijima2, Nhpp
 from fiabilis_models.repairable.simulate import simulate_histories
 from fiabilis_service.analyses.decisions.quantities import chance, weibull
-from fiabilis_service.registry import decisions
+from fiabilis_service.registry import KINDS
 
 COSTS = {"preventive_cost": 1, "failure_cost": 11}
 TEXTBOOK = {"model": weibull(3, 10), **COSTS}
-EXAMPLES = {kind.name: next(iter(kind.examples.values())) for kind in decisions.KINDS}
+EXAMPLES = {kind.name: next(iter(kind.examples.values())) for kind in KINDS if kind.examples}
 
 
 def codes(analysis):

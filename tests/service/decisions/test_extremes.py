@@ -5,11 +5,12 @@ import random
 import pytest
 
 from fiabilis_service.analyses.decisions.quantities import weibull
-from fiabilis_service.registry import decisions
+from fiabilis_service.registry import KINDS
 
 EXAMPLES = [
     pytest.param(kind.name, body, id=f"{kind.name}: {title}")
-    for kind in decisions.KINDS
+    for kind in KINDS
+    if kind.run.__module__.split(".")[2] in ("decisions", "systems")
     for title, body in kind.examples.items()
 ]
 WILD_NUMBERS = [0, 1e-30, 1e-12, 1e-3, 0.999999, 1, 1e6, 1e30]

@@ -2,7 +2,6 @@ from datetime import timedelta
 
 from fiabilis_service.ingest import receiving
 from fiabilis_service.jobs.run import run_job
-from fiabilis_service.registry.ingest import clean_uploads
 from fiabilis_service.store import imports
 from tests.support.exports import as_xlsx, imported, post_file
 from tests.support.service import open_client
@@ -131,11 +130,11 @@ def test_an_upload_is_kept_while_its_import_waits_and_removed_afterwards(databas
         assert queued.status_code == 202
         later = receiving.now() + timedelta(hours=1)
         monkeypatch.setattr(receiving, "now", lambda: later)
-        clean_uploads(client.runtime)
+        receiving.forget_old_uploads(client.runtime.database)
         run_job(client.runtime, queued.json()["id"])
         assert len(stored(client)) == 3
 
-        clean_uploads(client.runtime)
+        receiving.forget_old_uploads(client.runtime.database)
         gone = client.post(f"/v1/imports/{queued.json()['id']}/rerun", json={})
         assert (gone.status_code, gone.json()["errors"][0]["field"]) == (404, "file")
 
