@@ -26,6 +26,7 @@ CASES = [
     ),
     *((Kijima1(1.3, 1.0, 0.5), 1, 20, math.inf), (Kijima2(2.5, 1.0, 0.9), 1, 20, math.inf)),
     (Kijima2(2.5, 1.0, 0.6, 0.2), 4, 8, 1.0),
+    (Kijima2(2.5, 1.0, 1.0), 1, 20, math.inf),
 ]
 COLUMNS = ("q", "q, Wald", "q_preventive", "shape", "scale", "next failure", "expected failures")
 # Those that take long are measured on one set in this many.

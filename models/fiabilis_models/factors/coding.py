@@ -1,7 +1,7 @@
 """How operating conditions become the numbers that a model multiplies (Brissaud et al., 2007, 3.2.3)."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import pairwise, product
@@ -12,6 +12,7 @@ import numpy as np
 from fiabilis_models.arrays import Floats
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput
+from fiabilis_models.names import listed
 from fiabilis_models.text import Text, say
 
 FactorType: TypeAlias = Literal["number", "logarithm", "ordered", "bins", "category"]
@@ -27,11 +28,6 @@ LARGEST_VALUE = 1e40
 def level_name(value: Value) -> str:
     """7, 7.0 and "7" are one level."""
     return value if isinstance(value, str) else repr(float(value) + 0.0).removesuffix(".0")
-
-
-def listed(names: Iterable[str], most: int = 12) -> str:
-    first = list(names)
-    return ", ".join(first[:most]) + (", …" if len(first) > most else "")
 
 
 def refuse(name: str, rule: Text, field: str = "coding") -> InvalidInput:

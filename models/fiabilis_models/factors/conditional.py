@@ -13,8 +13,9 @@ from fiabilis_models.arrays import Floats
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.checks import require_between
 from fiabilis_models.errors import InvalidInput
-from fiabilis_models.factors.coding import Coding, Factor, Readings, listed
+from fiabilis_models.factors.coding import Coding, Factor, Readings
 from fiabilis_models.fits import Model
+from fiabilis_models.names import listed
 from fiabilis_models.text import Text, say
 
 Conditions: TypeAlias = Mapping[str, float | str]

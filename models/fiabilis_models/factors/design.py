@@ -10,7 +10,8 @@ import numpy as np
 from fiabilis_models.arrays import Flags, Floats, Ints
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput, NotEstimable
-from fiabilis_models.factors.coding import Coding, Factor, FactorType, Readings, Value, level_name, listed
+from fiabilis_models.factors.coding import Coding, Factor, FactorType, Readings, Value, level_name
+from fiabilis_models.names import listed
 from fiabilis_models.text import say
 
 Columns: TypeAlias = Mapping[str, Sequence[Any] | Floats]

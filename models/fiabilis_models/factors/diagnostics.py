@@ -6,12 +6,12 @@ import numpy as np
 
 from fiabilis_models.arrays import Floats, Ints
 from fiabilis_models.caveats import Caveat
-from fiabilis_models.factors.coding import listed
 from fiabilis_models.factors.cox_fit import CoxEstimate
 from fiabilis_models.factors.design import independent_terms
 from fiabilis_models.factors.inference import ChiSquareTest
 from fiabilis_models.factors.newton import inverse
 from fiabilis_models.factors.partial_likelihood import RiskSets
+from fiabilis_models.names import listed
 from fiabilis_models.optimise.kernels import kernel
 from fiabilis_models.text import say
 

@@ -11,12 +11,12 @@ from scipy.special import chdtrc, fdtrc, stdtr, stdtrit
 from fiabilis_models.arrays import Flags, Floats, Ints
 from fiabilis_models.caveats import FEW_FAILURES, Caveat, few_failures
 from fiabilis_models.errors import InvalidInput, NotEstimable
-from fiabilis_models.factors.coding import listed
 from fiabilis_models.factors.conditional import Coordinated
 from fiabilis_models.factors.design import Design
 from fiabilis_models.factors.newton import inverse
 from fiabilis_models.fits import Fit, Interval, M_co, Model
 from fiabilis_models.life.sample import LifeSample
+from fiabilis_models.names import listed
 from fiabilis_models.text import Text, say
 
 C = TypeVar("C", bound=Coordinated)

@@ -8,8 +8,9 @@ import numpy as np
 
 from fiabilis_models.arrays import Floats, Ints
 from fiabilis_models.errors import InvalidInput
-from fiabilis_models.factors.coding import Factor, level_name, listed, refuse
+from fiabilis_models.factors.coding import Factor, level_name, refuse
 from fiabilis_models.factors.design import Columns
+from fiabilis_models.names import listed
 from fiabilis_models.text import Text, say
 
 # Rows times steps.

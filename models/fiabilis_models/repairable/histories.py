@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from fiabilis_models.arrays import Flags, Floats, Ints
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput
+from fiabilis_models.names import listed
 from fiabilis_models.text import Text, say
 
 # Events of one asset at one time happen in this order.
@@ -115,7 +116,7 @@ class Histories:
                 "The data has no asset {name}. It has: {names}.",
                 "Les données n’ont pas d’équipement {name}. Elles contiennent : {names}.",
                 name=name,
-                names=", ".join(self.names[:10]) + (", …" if len(self.names) > 10 else ""),
+                names=listed(self.names),
             )
             raise InvalidInput(reason, "asset")
         rows = self.asset == self.names.index(name)

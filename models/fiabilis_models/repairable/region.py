@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit, lambertw, logit, ndtri, stdtrit
+from scipy.special import expit, lambertw, logit, stdtrit
 
 from fiabilis_models.arrays import Floats
+from fiabilis_models.life.uncertainty import normal_level
 from fiabilis_models.progress import Progress, silent, stage
 from fiabilis_models.repairable.cloud import Cloud
 from fiabilis_models.repairable.process import Hpp
@@ -51,7 +52,7 @@ def small_sample_factor(surface: Surface, confidence: float, memory: float = _ME
     if surface.family is Hpp:
         return 1 + 1 / (6 * failures)
     freedom, level = max(failures - 1 - surface.dimensions, 1), (1 + confidence) / 2
-    factor = failures * math.log1p(stdtrit(freedom, level) ** 2 / freedom) / float(ndtri(level)) ** 2
+    factor = failures * math.log1p(stdtrit(freedom, level) ** 2 / freedom) / normal_level(confidence) ** 2
     if not surface.dimensions:
         return factor
     histories = surface.histories
@@ -60,7 +61,7 @@ def small_sample_factor(surface: Surface, confidence: float, memory: float = _ME
 
 
 def region_floor(survey: Survey, confidence: float) -> Floor:
-    surface, half_limit = survey.surface, float(ndtri((1 + confidence) / 2)) ** 2 / 2
+    surface, half_limit = survey.surface, normal_level(confidence) ** 2 / 2
     usual, near_one = (
         half_limit * small_sample_factor(surface, confidence, memory)
         for memory in (_MEMORY, _MEMORY + _LONG_MEMORY * surface.family.whole_age)

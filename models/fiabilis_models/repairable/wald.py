@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.special import expit, ndtri
+from scipy.special import expit
 
 from fiabilis_models.arrays import Floats
+from fiabilis_models.life.uncertainty import normal_level
 from fiabilis_models.repairable.cloud import Cloud
 from fiabilis_models.repairable.surface import SHAPE_LIMITS, Peak, Surface
 
@@ -51,7 +52,7 @@ class Spread:
         rank = self.factor.shape[1]
         directions = np.random.default_rng(0).standard_normal((_DIRECTIONS // 2, rank))
         directions = np.concatenate([directions, self.factor[self.factor.any(axis=1)]])
-        directions *= ndtri((1 + confidence) / 2) / np.linalg.norm(directions, axis=1, keepdims=True)
+        directions *= normal_level(confidence) / np.linalg.norm(directions, axis=1, keepdims=True)
         points = self.centre[:, None] + self.factor @ np.concatenate([directions, -directions]).T
         points[0] = np.exp(np.clip(points[0], *np.log(SHAPE_LIMITS)))
         points[2:] = expit(points[2:])

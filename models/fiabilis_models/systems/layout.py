@@ -7,12 +7,12 @@ from graphlib import CycleError, TopologicalSorter
 
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput
+from fiabilis_models.names import listed
 from fiabilis_models.systems.nodes import CommonCause, Gate, Network, Node, Standby
 from fiabilis_models.text import say
 
 MAX_REFERENCES = 20_000
 _LINK_WEIGHT = 10
-_NAMES_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -75,10 +75,6 @@ def require_known(user: str, names: Iterable[str], known: Collection[str]) -> No
             names=listed(unknown),
         )
         raise InvalidInput(reason)
-
-
-def listed(names: Sequence[str], separator: str = ", ") -> str:
-    return separator.join([*names[:_NAMES_SHOWN], "…"] if len(names) > _NAMES_SHOWN else names)
 
 
 def _check_size(references: int) -> None:

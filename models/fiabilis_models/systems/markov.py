@@ -10,8 +10,9 @@ import numpy as np
 from fiabilis_models.arrays import Flags, Floats
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput
+from fiabilis_models.names import listed
 from fiabilis_models.systems import chains
-from fiabilis_models.systems.layout import listed, require_known
+from fiabilis_models.systems.layout import require_known
 from fiabilis_models.systems.system import SteadyState
 from fiabilis_models.text import say
 

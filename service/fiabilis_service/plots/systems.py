@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
+from fiabilis_models.life.uncertainty import normal_level
 from fiabilis_models.text import Text, say
 from fiabilis_service.plots.curves import bounds_label, curve
 from fiabilis_service.plots.decisions import AVAILABILITY, column
@@ -17,6 +17,7 @@ _MOST_BARS = 20
 _UNITS_IN_TREND = 3
 _TIME = Text("Time", "Temps")
 _RELIABILITY = Text("Reliability", "Fiabilité")
+_NO_REPAIR = Text("If no component is repaired", "Si aucun composant n’est réparé")
 _IMPORTANCE = Text("Importance", "Importance")
 _STATES = Text("Time in each state", "Temps passé dans chaque état")
 _GAINS = Text("What each unit costs the line", "Ce que chaque unité coûte à la ligne")
@@ -54,10 +55,13 @@ def _gains(analysis: StoredAnalysis) -> Figure:
 
 
 def _over_time(analysis: StoredAnalysis, title: Text, field: str, marker: Marker) -> Figure:
-    rows = analysis.result["curve"]
+    # Availability settles within a few repair times, which is an instant beside a life.
+    logarithmic = analysis.kind == "markov" or field == "availability"
+    rows = [row for row in analysis.result["curve"] if row["time"] or not logarithmic]
     return Figure(
         title=title,
-        x=Axis(label=_TIME, scale="log" if analysis.kind == "markov" else "linear"),
+        subtitle=_NO_REPAIR if not logarithmic and _is_repaired(analysis) else None,
+        x=Axis(label=_TIME, scale="log" if logarithmic else "linear"),
         y=Axis(label=title, percent=True),
         series=[curve(title, column(rows, "time"), column(rows, field))],
         markers=[marker] if marker.x or marker.y else [],
@@ -102,7 +106,7 @@ def _trend(analysis: StoredAnalysis) -> Figure:
 def _simulated(analysis: StoredAnalysis) -> Figure:
     result = analysis.result
     times, means = column(result["curve"], "time"), column(result["curve"], "availability")
-    margin = NormalDist().inv_cdf((1 + result["confidence"]) / 2) * column(result["curve"], "standard_error")
+    margin = normal_level(result["confidence"]) * column(result["curve"], "standard_error")
     lower, upper = np.maximum(means - margin, 0.0), np.minimum(means + margin, 1.0)
     return Figure(
         title=Text("Simulated availability", "Disponibilité simulée"),

@@ -182,3 +182,10 @@ def test_covariates_come_from_the_stored_assets(empty_client):
     answer = predict(empty_client, {"analysis_id": analysis["id"]}, {"pressure": 20}, times=[300]).json()
     point = answer["points"][0]
     assert point["intervals"]["reliability"]["lower"] < point["reliability"]
+
+
+def test_a_covariate_far_from_zero_keeps_its_digits_in_the_summary(client):
+    serial = [1_000_001, 1_000_004] * 6
+    time = [90, 12, 70, 30, 55, 21, 120, 9, 25, 60, 84, 17]
+    result = client.result("covariate-fit", {"data": {"time": time, "covariates": {"serial": serial}}})
+    assert result["summary"].startswith("Taking serial from 1000001 to 1000004 ")

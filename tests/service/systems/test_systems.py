@@ -223,7 +223,7 @@ def test_components_of_one_stored_fit_share_its_error(client):
     result = client.result("block-diagram", body | {"draws": 1000})
     assert sides(result["uncertainty"]["probability"]) == pytest.approx(np.expm1(-10 * rates) ** 2, rel=0.2)
     assert sides(result["uncertainty"]["mttf"]) == pytest.approx(1.5 / rates[::-1], rel=0.1)
-    assert "Given the doubt on the fits, the risk of failure is between" in result["summary"]
+    assert "Given the doubt on the fits, the risk of failure lies between" in result["summary"]
     assert client.result("block-diagram", body | {"uncertainty": False})["uncertainty"] is None
 
 
@@ -250,3 +250,11 @@ def test_the_summary_asks_for_nothing_that_would_gain_nothing(client):
     assert "gains nothing unless they all improve" in line["summary"]
     diagram = {"components": [{"name": "a", "reliability": 0.9}], "target": 0.5}
     assert "already met" in client.result("block-diagram", diagram)["summary"]
+
+
+def test_the_availability_plot_shows_how_it_settles(client):
+    body = {"components": [{"name": "a", "mtbf": 1e5, "mean_downtime": 2}]}
+    figure = client.get(f"/v1/analyses/{client.analyse('block-diagram', body)['id']}/plots/availability.json")
+    time, up = (np.array(figure.json()["series"][0][axis]) for axis in "xy")
+    assert np.count_nonzero(time < 6) > 10
+    assert 1 - up == pytest.approx(-2e-5 * np.expm1(-time / 2), rel=1e-3)

@@ -17,7 +17,7 @@ from fiabilis_models.text import Percent, Text, join, say
 from fiabilis_service.analyses.decisions.assumptions import ageing_doubts
 from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
 from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero
-from fiabilis_service.analyses.decisions.replacement_words import between, leeway
+from fiabilis_service.analyses.decisions.replacement_words import leeway, lies
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.schema import Number, Schema, Words
@@ -141,10 +141,10 @@ def _advice(best: EconomicLife, year: float) -> Text:
 
 
 def _doubt(ages: Interval, year: float, confidence: float) -> list[Text]:
-    span = between(Bounds.of(Interval(ages.lower / year, ages.upper / year)))
+    span = lies(Bounds.of(Interval(ages.lower / year, ages.upper / year)))
     sentence = say(
-        "At {level} confidence, the economic life is {span} year(s).",
-        "Au niveau de confiance de {level}, la durée de vie économique est {span} an(s).",
+        "At {level} confidence, the economic life {span} year(s).",
+        "Au niveau de confiance de {level}, la durée de vie économique {span} an(s).",
         level=Percent(confidence),
         span=span,
     )

@@ -87,24 +87,24 @@ def doubt(uncertainty: OptimumUncertainty) -> Text:
         "Au vu des données, le préventif est rentable dans {share} des modèles plausibles.",
         share=Percent(uncertainty.probability_prevention_pays),
     )
-    if (span := between(uncertainty.interval)) is None:
+    if (span := lies(uncertainty.interval)) is None:
         return pays
     where = say(
-        "At {level} confidence, the best interval is {span}.",
-        "Au niveau de confiance de {level}, le meilleur intervalle est {span}.",
+        "At {level} confidence, the best interval {span}.",
+        "Au niveau de confiance de {level}, le meilleur intervalle {span}.",
         level=Percent(uncertainty.confidence),
         span=span,
     )
     return join([pays, where])
 
 
-def between(bounds: Bounds) -> Text | None:
+def lies(bounds: Bounds) -> Text | None:
     """None if even the lower bound is infinite."""
     if bounds.lower is None:
         return None
     if bounds.upper is None:
-        return say("at least {lower}", "d’au moins {lower}", lower=bounds.lower)
-    return say("between {lower} and {upper}", "entre {lower} et {upper}", **dict(bounds))
+        return say("is at least {lower}", "est d’au moins {lower}", lower=bounds.lower)
+    return say("lies between {lower} and {upper}", "se situe entre {lower} et {upper}", **dict(bounds))
 
 
 def weak_evidence(uncertainty: OptimumUncertainty, best: Optimum) -> tuple[Caveat, ...]:

@@ -110,7 +110,7 @@ def hazard_ratios(
 
 def label(conditions: dict[str, Value]) -> str:
     short = {
-        name: f"{value:.6g}" if isinstance(value, float) else value for name, value in conditions.items()
+        name: f"{value:.10g}" if isinstance(value, float) else value for name, value in conditions.items()
     }
     return ", ".join(f"{name}={short[name]}" for name in sorted(short))
 

@@ -9,13 +9,14 @@ from pydantic import Field
 from fiabilis_models.arrays import Ints
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput
-from fiabilis_models.factors.coding import MAX_TERMS, FactorType, listed
+from fiabilis_models.factors.coding import MAX_TERMS, FactorType
 from fiabilis_models.factors.design import Columns, Declared, Design, complete_rows
 from fiabilis_models.factors.inference import repeated_assets, require_failures
 from fiabilis_models.factors.network import MAX_UNITS
 from fiabilis_models.factors.training import NetworkOptions
 from fiabilis_models.factors.weibull_likelihood import take
 from fiabilis_models.life.sample import LifeSample
+from fiabilis_models.names import listed
 from fiabilis_models.text import Text, say
 from fiabilis_service.analyses.model_reference import CovariateValues
 from fiabilis_service.data import LifeData

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from fiabilis_models.factors.coding import Coding, Factor, listed
+from fiabilis_models.factors.coding import Coding, Factor
 from fiabilis_models.factors.inference import ChiSquareTest
+from fiabilis_models.names import listed
 from fiabilis_models.text import Percent, Text, join, say
 from fiabilis_service.analyses.factors.results import BoundedEstimate, FactorImportance, TermEffect
 
@@ -73,7 +74,7 @@ def _exact(value: float | str) -> Text:
     return (
         Text(value, value)
         if isinstance(value, str)
-        else Text(f"{value:.6g}", f"{value:.6g}".replace(".", ","))
+        else Text(f"{value:.10g}", f"{value:.10g}".replace(".", ","))
     )
 
 

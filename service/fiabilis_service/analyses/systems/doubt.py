@@ -1,7 +1,7 @@
 """The uncertainty of stored fits, carried to the system that is made of them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +18,7 @@ from fiabilis_models.systems.system import System
 from fiabilis_models.text import Percent, Text, say
 from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
 from fiabilis_service.analyses.decisions.quantities import UncertaintySettings
-from fiabilis_service.analyses.decisions.replacement_words import between
+from fiabilis_service.analyses.decisions.replacement_words import lies
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context
 from fiabilis_service.analyses.model_reference import ModelReference
@@ -63,7 +63,6 @@ def system_uncertainty(
         except Refusal:
             break
     if not rows or len(rows) < draws:
-        context.warn([FITS_TAKEN_AS_EXACT])
         return None
     down, failed, mttf = (Bounds.of(central_range(row, settings.confidence)) for row in np.array(rows).T)
     return StructureUncertainty(
@@ -75,21 +74,18 @@ def system_uncertainty(
     )
 
 
-def doubt_words(uncertainty: StructureUncertainty, repaired: bool, judged: bool) -> Sequence[Text]:
-    """`judged`: whether the time was asked for, or the long run applies; else it is only the MTTF."""
-    risk = Text("the chance of being down", "la probabilité d’être en panne") if repaired else _RISK
-    spans = [(risk, uncertainty.probability if judged else None), (_MEAN, uncertainty.mttf)]
-    return [
-        say(
-            "Given the doubt on the fits, {what} is {span} at {level} confidence.",
-            "Vu le doute sur les ajustements, {what} est {span} au niveau de confiance de {level}.",
-            what=what,
-            span=span,
-            level=Percent(uncertainty.confidence),
-        )
-        for what, bounds in spans
-        if bounds and (span := between(bounds))
-    ][:1]
+def doubt_words(uncertainty: StructureUncertainty, repaired: bool, judged: bool) -> Text | None:
+    """`judged`: whether a time was asked for, or the long run applies; else the MTTF is the answer."""
+    bounds = uncertainty.probability if judged else uncertainty.mttf
+    if bounds is None or (span := lies(bounds)) is None:
+        return None
+    return say(
+        "Given the doubt on the fits, {what} {span} at {level} confidence.",
+        "Vu le doute sur les ajustements, {what} {span} au niveau de confiance de {level}.",
+        what=(_DOWN if repaired else _RISK) if judged else _MEAN,
+        span=span,
+        level=Percent(uncertainty.confidence),
+    )
 
 
 def _plausible_lives(
@@ -120,5 +116,6 @@ def _figures(system: System, time: float, with_mttf: bool) -> tuple[float, float
     return down, failed, system.mean_life() if with_mttf else math.nan
 
 
+_DOWN = Text("the chance of being down", "la probabilité d’être en panne")
 _RISK = Text("the risk of failure", "le risque de défaillance")
 _MEAN = Text("the mean life", "la durée de vie moyenne")

@@ -23,7 +23,7 @@ from fiabilis_service.analyses.decisions.quantities import Amount, Level, Uncert
 from fiabilis_service.analyses.kind import Context
 from fiabilis_service.analyses.systems import exact_words as words
 from fiabilis_service.analyses.systems.blocks import Top
-from fiabilis_service.analyses.systems.doubt import doubt_words, system_uncertainty
+from fiabilis_service.analyses.systems.doubt import FITS_TAKEN_AS_EXACT, doubt_words, system_uncertainty
 from fiabilis_service.analyses.systems.elements import CommonCauseGroup, Element, common_causes
 from fiabilis_service.analyses.systems.results import (
     CURVE_POINTS,
@@ -92,13 +92,15 @@ def study(
         allocation = TargetShares(target=request.target, **asdict(allocate(system, hazards, request.target)))
     fitted = {one.name: one.model for one, _ in parts if one.model and one.is_fitted and request.uncertainty}
     doubt = system_uncertainty(system, components, fitted, time, request, context) if fitted else None
+    told = doubt_words(doubt, repaired, bool(judged or steady)) if doubt else None
+    if fitted and not told:
+        context.warn([FITS_TAKEN_AS_EXACT])
     sentences = [
         *([long_run_words(steady, all_timed)] if steady else []),
         *words.lasting(mission, mttf, repaired),
-        *(doubt_words(doubt, repaired, bool(judged or steady)) if doubt else []),
+        *([told] if told else []),
         *words.weak_points(importance, cut_sets, allocation),
     ]
-    span = system.lifespan() if system.timed else None
     return StructureResult(
         **long_run,
         summary=join(sentences),
@@ -115,8 +117,18 @@ def study(
         allocation=allocation,
         uncertainty=doubt,
         points=points_at(request.times, system.probabilities, repaired),
-        curve=points_at(np.linspace(0, span, CURVE_POINTS) if span else [], system.probabilities, repaired),
+        curve=points_at(_curve_times(system), system.probabilities, repaired),
     )
+
+
+def _curve_times(system: System) -> Floats:
+    """Over the system's life, and closely over the first repairs."""
+    span = system.lifespan() if system.timed else None
+    if not span:
+        return np.empty(0)
+    times = np.linspace(0, span, CURVE_POINTS)
+    quickest = min((part.mean_downtime or span for part in system.repairable), default=math.inf)
+    return np.union1d(times, np.geomspace(quickest / 20, span, CURVE_POINTS)) if quickest < span else times
 
 
 def _cut_sets(

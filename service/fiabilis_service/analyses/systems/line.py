@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fiabilis_models.errors import InvalidInput, NotEstimable
-from fiabilis_models.systems.layout import listed, require_unique
+from fiabilis_models.names import listed
+from fiabilis_models.systems.layout import require_unique
 from fiabilis_models.systems.lines import Line
 from fiabilis_models.text import Percent, Text, join, say
 from fiabilis_service.analyses.decisions.quantities import chance

@@ -1,13 +1,13 @@
 """The `availability-simulation` analysis."""
 
 import math
-from statistics import NormalDist
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from fiabilis_models.decisions.choice import first_life
+from fiabilis_models.life.uncertainty import normal_level
 from fiabilis_models.life.weibull import Exponential
 from fiabilis_models.systems.layout import require_unique
 from fiabilis_models.systems.simulation import (
@@ -168,7 +168,7 @@ def run(request: AvailabilitySimulationRequest, context: Context) -> Availabilit
     by_run, failures = simulated.unavailability.mean(axis=1), float(simulated.failures.mean())
     down, error = float(by_run.mean()), float(standard_error(by_run))
     tail = (1 - request.confidence) / 2
-    margin = -NormalDist().inv_cdf(tail) * error
+    margin = normal_level(request.confidence) * error
     # With no stop seen, the unavailability is at most the share of histories that could have had one.
     lower = max(1 - down - margin, 0.0) if down else tail ** (1 / len(by_run))
     interval = Bounds(lower=lower, upper=min(1 - down + margin, 1.0))
