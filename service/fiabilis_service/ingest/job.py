@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
+from itertools import chain
 from typing import IO, Any
 
 from sqlalchemy import Connection
@@ -17,14 +18,17 @@ from fiabilis_service.ingest.options import ImportMapping, ImportOptions, Import
 from fiabilis_service.ingest.outcome import obstacle, result_of
 from fiabilis_service.ingest.reading import Reading
 from fiabilis_service.ingest.report import ImportResult
+from fiabilis_service.ingest.spool import Spool
 from fiabilis_service.store import assets, events, imports, mappings, uploads
 from fiabilis_service.store.bulk import Changes
-from fiabilis_service.store.events import Event
+from fiabilis_service.store.events import Event, Seal
 
 # A text file up to this size is read within the request. A workbook's size says little of its content.
 QUICK_BYTES = 2**17
 # The share of the time that goes to reading.
 READING = 0.65
+# Of the rest, the share that is spent before the transaction.
+_SEALING = 0.3
 
 
 def run(request: ImportRequest, context: Context) -> Commit[ImportResult]:
@@ -41,11 +45,14 @@ def run(request: ImportRequest, context: Context) -> Commit[ImportResult]:
             raise refusal
         writer = _Writer(reading, request, options, context, stage(context.progress, READING, 1))
         previewed = writer.preview() if request.dry_run else None
+        seals: Spool[Seal] = Spool(files)
+        for event in () if request.dry_run else writer.events(0, _SEALING):
+            seals.append(events.seal(event))
         kept = files.pop_all()
 
     def write(connection: Connection) -> ImportResult:
         with kept:
-            changes = previewed or writer.store(connection)
+            changes = previewed or writer.store(connection, seals)
             for batch in reading.findings.notes.batches():
                 imports.add_notes(connection, writer.import_id, batch)
         reading.findings.doubts["skipped_rows"] = 0 if refusal else reading.findings.invalid_rows
@@ -102,12 +109,13 @@ class _Writer:
         with self._database.read() as connection:
             before = self._compare(connection)
             of_assets = assets.preview(connection, self._assets(connection))
-            return self._note_overlap(before, events.preview(connection, self._events())), of_assets
+            return self._note_overlap(before, events.preview(connection, self.events(0, 1))), of_assets
 
-    def store(self, connection: Connection) -> tuple[Changes, Changes]:
+    def store(self, connection: Connection, seals: Spool[Seal]) -> tuple[Changes, Changes]:
         before = self._compare(connection)
         of_assets = assets.upsert(connection, self._assets(connection), self.import_id)
-        of_events = events.upsert(connection, self._events(), self.import_id)
+        sealed = zip(self.events(_SEALING, 1), chain.from_iterable(seals.batches()), strict=True)
+        of_events = events.upsert_sealed(connection, sealed, self.import_id)
         reading = self._reading
         counts = (reading.rows, len(reading.events), len(reading.register.assets))
         imports.add(connection, self.import_id, self._request.file_name, *counts)
@@ -129,10 +137,11 @@ class _Writer:
                 items[asset].pop("time_zone", None)
         return list(items.values())
 
-    def _events(self) -> Iterator[Event]:
-        done = 0
+    def events(self, start: float, end: float) -> Iterator[Event]:
+        """Going through them takes the progress from `start` to `end`."""
+        done, progress = 0, stage(self._progress, start, end)
         for batch in self._reading.events.batches():
-            self._progress(done / len(self._reading.events))
+            progress(done / len(self._reading.events))
             done += len(batch)
             yield from batch
 

@@ -64,6 +64,12 @@ class EventFilters:
 
 
 EVENT_COLUMNS = [events.c[name] for name in Event._fields]
+# An event's id, and the digest of its content.
+Seal: TypeAlias = tuple[str, int]
+
+
+def seal(event: Event) -> Seal:
+    return event.id, _digest(event)
 
 
 def upsert(connection: Connection, given: Iterable[Event], import_id: str | None = None) -> Changes:
@@ -71,6 +77,13 @@ def upsert(connection: Connection, given: Iterable[Event], import_id: str | None
 
     `given` is read a batch at a time. With `import_id`, `replaced.undo_import` can take the changes back.
     """
+    return upsert_sealed(connection, ((event, seal(event)) for event in given), import_id)
+
+
+def upsert_sealed(
+    connection: Connection, given: Iterable[tuple[Event, Seal]], import_id: str | None
+) -> Changes:
+    """For very many events: sealing takes a third of the time, and can be done before the transaction."""
     lock_histories(connection)
     widen_cache(connection)
     changes, stamp = Changes(), now()
@@ -86,7 +99,7 @@ def upsert(connection: Connection, given: Iterable[Event], import_id: str | None
 def preview(connection: Connection, given: Iterable[Event]) -> Changes:
     """What `upsert` would answer. Writes nothing."""
     changes = Changes()
-    for batch in batches(given):
+    for batch in batches((event, seal(event)) for event in given):
         _compare(connection, batch, changes)
     return changes
 
@@ -123,14 +136,13 @@ def remove(connection: Connection, event_id: str) -> bool:
 
 
 def _compare(
-    connection: Connection, batch: list[Event], changes: Changes
+    connection: Connection, batch: list[tuple[Event, Seal]], changes: Changes
 ) -> tuple[list[tuple[Any, ...]], list[str]]:
     """The rows to write, and the ids of those that replace a stored one. Counts them in `changes`."""
-    by_id = {event.id: event for event in batch}
+    by_id = {key: (key, *event, digest) for event, (key, digest) in batch}
     known = select(events.c.id, events.c.digest).where(events.c.id.in_(list(by_id)))
     digests = {row[0]: row[1] for row in connection.execute(known).all()}
-    rows: list[tuple[Any, ...]] = [(key, *event, _digest(event)) for key, event in by_id.items()]
-    changed = [row for row in rows if digests.get(row[0]) != row[-1]]
+    changed = [row for row in by_id.values() if digests.get(row[0]) != row[-1]]
     stale = [row[0] for row in changed if row[0] in digests]
     changes.created += len(changed) - len(stale)
     changes.updated += len(stale)

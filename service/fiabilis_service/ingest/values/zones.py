@@ -6,6 +6,8 @@ from zoneinfo import ZoneInfo
 
 from fiabilis_service.ingest.values.dates import Stamp
 
+_NONE = timedelta(0)
+
 
 class WallClock:
     """Counts in `notes` the times that a clock change leaves in doubt."""
@@ -27,8 +29,9 @@ class WallClock:
                 return wall - timedelta(0, clock.offset)
         if self._zone.key == "UTC":
             return wall
-        first = wall.replace(tzinfo=self._zone).astimezone(UTC)
-        second = wall.replace(tzinfo=self._zone, fold=1).astimezone(UTC)
+        # A zone reads only the figures of the time that it is given, whatever zone that time carries.
+        first = wall - (self._zone.utcoffset(wall) or _NONE)
+        second = wall - (self._zone.utcoffset(wall.replace(fold=1)) or _NONE)
         if first != second:
             self._notes["clock_change"] += 1
         return second if not_before and first < not_before <= second else first
