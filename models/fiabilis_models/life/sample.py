@@ -38,16 +38,23 @@ class LifeSample:
     ) -> "LifeSample":
         times = np.ascontiguousarray(time, dtype=float)
         upper = _column("time_upper", time_upper, np.nan, times.size)
-        sample = cls(
-            times,
-            _column("failed", failed, 1.0, times.size) != 0,
-            _column("count", count, 1.0, times.size),
-            np.nan_to_num(_column("entry", entry, 0.0, times.size), posinf=np.inf),
+        flags = _column("failed", failed, 1.0, times.size) != 0
+        counts, entries = _column("count", count, 1.0, times.size), _column("entry", entry, 0.0, times.size)
+        if not times.size:
+            raise InvalidInput(Text("Give at least one time.", "Donnez au moins une durée."), "time")
+        _require("time", np.isfinite(times) & (times >= 0), _NOT_NEGATIVE)
+        # Checking the columns that were left out would take as long as a small fit.
+        if count is not None:
+            _require("count", np.isfinite(counts) & (counts > 0), _POSITIVE)
+        if entry is not None:
+            entries = np.where(np.isnan(entries), 0.0, entries)
+            _require("entry", (entries >= 0) & (entries <= times), _ENTRY_FIRST)
+        if time_upper is not None:
             # An interval of no width is an exact time.
-            np.where(upper == times, np.nan, upper),
-        )
-        sample._check()
-        return sample
+            upper = np.where(upper == times, np.nan, upper)
+            _require("time_upper", ~(upper < times) & ~np.isinf(upper), _UPPER_LAST)
+            _require("time_upper", flags | np.isnan(upper), _UPPER_FAILS)
+        return cls(times, flags, counts, entries, upper)
 
     @cached_property
     def bracketed(self) -> Flags:
@@ -87,15 +94,6 @@ class LifeSample:
             terms[bracketed] += np.log(-np.expm1(-added))
             total = float(self.count @ terms)
         return -np.inf if np.isnan(total) else total
-
-    def _check(self) -> None:
-        if not self.time.size:
-            raise InvalidInput(Text("Give at least one time.", "Donnez au moins une durée."), "time")
-        _require("time", np.isfinite(self.time) & (self.time >= 0), _NOT_NEGATIVE)
-        _require("count", np.isfinite(self.count) & (self.count > 0), _POSITIVE)
-        _require("entry", (self.entry >= 0) & (self.entry <= self.time), _ENTRY_FIRST)
-        _require("time_upper", ~(self.time_upper < self.time) & ~np.isinf(self.time_upper), _UPPER_LAST)
-        _require("time_upper", self.failed | ~self.bracketed, _UPPER_FAILS)
 
 
 _NOT_NEGATIVE = Text("must be 0 or more", "doit être positif ou nul")
