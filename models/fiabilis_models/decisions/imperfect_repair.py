@@ -65,6 +65,7 @@ class _Laddered(Policy):
 
         `latest` gives a time by which a number of failures is surely expected.
         """
+        self.can_pay = shape > 1
         times, failures = rung(first / 2, first, _RARE)
         if not (failures > 0).all():
             raise InvalidInput(_TOO_MANY, "model")
@@ -184,7 +185,7 @@ class PreventionUntilRetirement(Policy):
     continuous = False
 
     def __init__(self, law: Law, horizon: float, sampling: Sampling) -> None:
-        self._horizon = horizon
+        self._horizon, self.can_pay = horizon, law.shape > 1
         self.intervals = horizon / _VISITS
         total, in_last = np.zeros((2, _VISITS.size))
         expected = float(sampling.failures(law, np.array([horizon]), math.inf)[0])

@@ -66,7 +66,7 @@ def best_interval(
     last = times[-2:][0] if policy.continuous else times[-1]
     dips = [dip for dip in minima if limited or dip.time < last]
     pays = bool(dips) and dips[0] == minima[0] and dips[0].cost < baseline * (1 - policy.least_saving)
-    if not (limited or pays):
+    if not (limited or (pays and policy.can_pay)):
         # Failures that come ever faster have no long-run rate: that of the longest interval stands in.
         rate = baseline if baseline < math.inf else float(costs[-1])
         caveats = policy.caveats + _waiting_doubts(baseline, dips, float(times[-1]))

@@ -39,6 +39,8 @@ class Policy(ABC):
     """Failures per unit of time with no prevention; infinite if they come ever faster."""
     least_saving = 1e-6
     """A smaller share of the cost is within the error of the computation."""
+    can_pay = True
+    """False if the model has no wear, when a saving could only be the noise of a simulation."""
     continuous = True
     """Whether any interval between those listed is allowed."""
     caveats: tuple[Caveat, ...] = ()

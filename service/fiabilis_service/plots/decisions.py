@@ -41,7 +41,7 @@ def _replacement(analysis: StoredAnalysis) -> Figure:
     if near := result["near_best"]:
         inside = (intervals >= near["lower"]) & (intervals <= (near["upper"] or np.inf))
         label_near = Text("Within 5 % of the best", "À moins de 5 % de l’optimum")
-        series.append(curve(label_near, intervals[inside], values[inside], "points"))
+        series.append(curve(label_near, intervals[inside], values[inside]))
     if today := result["current"]:
         series.append(curve(Text("Today", "Aujourd’hui"), [today["interval"]], [today[field]], "points"))
     if (doubt := result["uncertainty"]) and result["interval"] and doubt["interval"]["lower"]:

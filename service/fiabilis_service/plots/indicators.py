@@ -37,10 +37,14 @@ _CRITERIA = {
 def _availability(analysis: StoredAnalysis) -> Figure:
     periods = analysis.result["periods"]
     forms = {"availability": _AVAILABILITY, "oee": Text("OEE", "TRS")}
+    # A flat line has no range of its own, and would get one that runs far over 100 %.
+    flat = all(period[name] in (None, 1) for period in periods for name in forms)
     return Figure(
         title=_AVAILABILITY_TREND,
         x=_DATES,
-        y=Axis(label=_AVAILABILITY, percent=True),
+        y=Axis(
+            label=_AVAILABILITY, percent=True, lowest=0.9 if flat else None, highest=1.005 if flat else None
+        ),
         series=[
             Series(label=label, x=_starts(periods), y=[period[name] for period in periods])
             for name, label in forms.items()
@@ -110,6 +114,11 @@ def _has_trend(name: str, analysis: StoredAnalysis) -> bool:
     return sum(period[name] is not None for period in analysis.result["periods"]) > 1
 
 
+def _has_availability(analysis: StoredAnalysis) -> bool:
+    """If no stop has a length, only the periods without a failure have a figure, and it is 100 %."""
+    return analysis.result["overall"]["availability"] is not None and _has_trend("availability", analysis)
+
+
 def _starts(periods: list[Any]) -> list[float | None]:
     return [seconds(date.fromisoformat(period["start"])) for period in periods]
 
@@ -125,9 +134,7 @@ def _unit(analysis: StoredAnalysis) -> Text:
 
 
 PLOTS = (
-    Plot(
-        "indicators", "availability", _AVAILABILITY_TREND, _availability, partial(_has_trend, "availability")
-    ),
+    Plot("indicators", "availability", _AVAILABILITY_TREND, _availability, _has_availability),
     Plot("indicators", "failure-rate", _RATE_TREND, _rate_trend, partial(_has_trend, "failure_rate")),
     Plot("indicators", "age-classes", _RATE_BY_AGE, _rate_by_age, lambda a: bool(a.result["age_classes"])),
     *(

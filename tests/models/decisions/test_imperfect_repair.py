@@ -72,6 +72,12 @@ def test_without_wear_run_to_failure(model):
     assert math.isfinite(best.cost_rate)
 
 
+def test_without_wear_the_noise_of_a_short_simulation_is_no_saving():
+    for seed in range(20):
+        policy = policy_for("imperfect_repair", Kijima2(0.687, 100, 0.5), sampling=Sampling(5000, seed))
+        assert best_interval(policy, 1, 9).interval is None
+
+
 def test_the_unit_of_time_changes_nothing():
     hours, seconds = (
         best_interval(policy_for("imperfect_repair", Kijima2(2.5, scale, 0.6, 0.3), "fitted"), 1, 4)

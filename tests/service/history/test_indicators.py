@@ -194,3 +194,10 @@ def test_the_plots_show_the_result(client):
         {"seal": 16.8, "motor": 2}
     )
     assert plot("pareto-cause-count").status_code == 404
+
+
+def test_no_availability_is_plotted_when_no_stop_has_a_length(client):
+    analysis = client.analyse(
+        "indicators", {"data": {"assets": [asset()], "events": [event(100)]}, "per": "week"}
+    )
+    assert client.get(f"/v1/analyses/{analysis['id']}/plots/availability.json").status_code == 404
