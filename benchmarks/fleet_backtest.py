@@ -8,6 +8,7 @@ from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 from tempfile import TemporaryDirectory
 
+from benchmarks.tables import print_header, print_row
 from tests.support.exports import imported
 from tests.support.public_data import FOLDER, public_columns, public_file
 from tests.support.service import open_client
@@ -15,15 +16,13 @@ from tests.support.service import open_client
 ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
 AZURE = [f"SIMULATED_azure_PdM_{name}" for name in ("machines", "failures", "maint")]
 ORDER_TYPES = dict.fromkeys(("PM02", "PM04", "PM05", "PM06", "PM13"), "preventive") | {"PM01": "failure"}
-# The simulated set records maintenance for seven months before it records failures.
-FROM_2015 = {"period": {"start": "2015-01-01"}}
 # Files, import options, and the sources to test.
 EXPORTS = (
     (["fr_gmao_AMDEC"], None, [{}]),
     (["fr_gmao_Workload"], None, [{}]),
     (["ibm_chiller_work_orders"], None, [{}]),
     (["uwa_excavators_raw"], {"work_types": ORDER_TYPES}, [{}]),
-    (AZURE, None, [FROM_2015, *(FROM_2015 | {"component": f"comp{number}"} for number in range(1, 5))]),
+    (AZURE, None, [{}, *({"component": f"comp{number}"} for number in range(1, 5))]),
 )
 
 
@@ -62,13 +61,13 @@ def report(name, result):
     held = sum(
         date["bounds"]["lower"] <= date["failures"] <= date["bounds"]["upper"] for date in result["dates"]
     )
-    print("|", " | ".join(map(str, [*cells, f"{held} of {len(result['dates'])}"])), "|", flush=True)
+    print_row(*cells, f"{held} of {len(result['dates'])}")
 
 
 def main():
-    print(
-        "| Set | Assets | Forecasts | Failures | Log score | Gain on own MTBF | Gain on group MTBF "
-        "| Coverage, % | Top fifth, % | Totals held |\n|---" + "|--:" * 9 + "|"
+    gains = ("Log score", "Gain on own MTBF", "Gain on group MTBF")
+    print_header(
+        "Set", "Assets", "Forecasts", "Failures", *gains, "Coverage, %", "Top fifth, %", "Totals held"
     )
     with TemporaryDirectory() as folder:
         for files, options, sources in EXPORTS:

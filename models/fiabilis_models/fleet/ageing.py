@@ -17,10 +17,11 @@ from fiabilis_models.fleet.records import Records
 from fiabilis_models.repairable.process import Hpp, Kijima1, Kijima2, Law, Nhpp, Renewal, RepairableProcess
 
 _REPAIR_EFFECTS, _PREVENTIVE_EFFECTS = (0.0, 0.1, 0.25, 0.5, 0.75, 1.0), (0.0, 0.5, 1.0)
-_SHAPES, _FRAILTY_SHAPES = (0.2, 10.0), (0.1, 1000.0)
+_SHAPES, _FRAILTY_SHAPES = (0.4, 10.0), (0.1, 1000.0)
 # Standard deviations of weak priors: of the log shape, and of the log effect of a level or of one standard
 # deviation of a covariate. They keep a handful of failures from giving an absurd law.
 _SHAPE_PRIOR, _EFFECT_PRIOR = 0.7, 0.7
+_FAILURES_FOR_SHAPE = 3
 _MOST_LEVELS, _FURTHEST = 20, 4.0
 
 
@@ -41,7 +42,7 @@ class Effect:
             known = [value if isinstance(value, float | int) else self.centre for value in values]
         else:
             known = [self.centre if value is None else float(value == self.level) for value in values]
-        return np.clip((np.array(known, float) - self.centre) / self.spread, -_FURTHEST, _FURTHEST)
+        return np.asarray((np.array(known, float) - self.centre) / self.spread).clip(-_FURTHEST, _FURTHEST)
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class Ageing:
 
     def shapes(self, deviates: Floats) -> Floats:
         """Plausible ones, from standard normal deviates."""
-        return np.clip(self.law.shape * np.exp(self.shape_error * deviates), *_SHAPES)
+        return np.asarray(self.law.shape * np.exp(self.shape_error * deviates)).clip(*_SHAPES)
 
     def process(self, level: float) -> RepairableProcess:
         return self.of_law(self.law.shape, self.law.scale * level ** (-1 / self.law.shape))
@@ -86,9 +87,11 @@ class Ageing:
 
 
 def fit_ageing(records: Records, family: str, covariates: Sequence[str]) -> Ageing:
-    """The best law of the family. The effects of work are taken from a short list."""
+    """The best law of the family, or a constant rate if failures are too few to show a shape."""
     if not records.failures.any():
         return Ageing("hpp", Law(1.0, 2 * float(records.usage.sum()), 1.0, 1.0, False))
+    if records.failures.sum() < _FAILURES_FOR_SHAPE:
+        family = "hpp"
     effects = [effect for name in covariates for effect in _effects(records, name)]
     design = np.column_stack([np.ones(len(records)), *(effect.column(records) for effect in effects)])
     work = [(0.0, 0.0) if family == "renewal" else (1.0, 1.0)]

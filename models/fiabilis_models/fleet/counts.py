@@ -71,7 +71,7 @@ class Counts:
             middle = np.ceil((below + above) / 2)
             enough = self.above(middle) <= 1 - level
             below, above = np.where(enough, below, middle), np.where(enough, middle, above)
-        return above
+        return np.asarray(above)
 
     def bounds(self, confidence: float) -> tuple[Floats, Floats]:
         return self.quantile((1 - confidence) / 2), self.quantile((1 + confidence) / 2)

@@ -11,7 +11,7 @@ from fiabilis_models.arrays import Floats
 from fiabilis_models.caveats import Caveat, few_failures
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.fleet.ageing import Ageing
-from fiabilis_models.fleet.pool import plausible
+from fiabilis_models.fleet.ahead import plausible
 from fiabilis_models.repairable.cloud import Cloud
 from fiabilis_models.repairable.process import RepairableProcess, State
 from fiabilis_models.text import Text, join, say

@@ -12,10 +12,10 @@ import numpy as np
 from sqlalchemy import Connection
 
 from fiabilis_models.arrays import Floats
-from fiabilis_models.caveats import Caveat, few_failures
+from fiabilis_models.caveats import FEW_FAILURES, Caveat
 from fiabilis_models.errors import NotEstimable, Refusal
 from fiabilis_models.fleet.counts import Counts, total
-from fiabilis_models.fleet.pool import failures_ahead, learn_pool
+from fiabilis_models.fleet.pool import learn_pool
 from fiabilis_models.fleet.scores import in_top_fifth, mean_advantage, mtbf_forecasts
 from fiabilis_models.text import Percent, Text, say
 from fiabilis_service.analyses.fit_result import Bounds
@@ -49,7 +49,7 @@ class Outcome(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """One group at one date. `scores` has, by forecaster and asset: the mean, the log score, the coverage."""
+    """One group at one date. `scores`, by forecaster and asset: sort key, log score, coverage."""
 
     failures: Floats
     scores: Floats
@@ -81,7 +81,9 @@ def run(request: FleetRunRequest, context: Context) -> Commit[BacktestResult]:
     if not trials:
         raise NotEstimable(_TOO_SHORT)
     result = _result(request, len(outcomes), dict(sorted(trials.items())))
-    context.warn([*few_failures(result.failures), *([_SAMPLED] if share < 1 else [])])
+    context.warn(
+        caveat for caveat, met in ((_FEW, result.failures < FEW_FAILURES), (_SAMPLED, share < 1)) if met
+    )
 
     def write(connection: Connection) -> BacktestResult:
         fleets.find(connection, request.fleet, lock=True)
@@ -109,38 +111,37 @@ def _outcome(one: Observed, timeline: Timeline) -> Outcome:
 def _try(
     recipe: FleetRecipe, loaded: Sequence[AssetHistory], outcomes: dict[str, Outcome], date: float
 ) -> Trial | None:
-    """None unless the group had a horizon's worth of history, and an asset was watched through the next."""
+    """None unless the group had a horizon's worth of history, and an asset was in use afterwards."""
     horizon = recipe.horizon_days * DAY
     if date < _EARLIEST:
         return None
     known = list(_observable(loaded, recipe.rules_until(datetime.fromtimestamp(date, UTC))))
-    group = [one for one, _ in known]
-    later = [outcomes[one.asset.id] for one in group]
-    scored = [
-        date - horizon < one.as_of <= seen.watched_until - horizon + 1
-        for one, seen in zip(group, later, strict=True)
-    ]
-    if not any(scored) or all(timeline.window.start > date - horizon for _, timeline in known):
+    if all(timeline.window.start > date - horizon for _, timeline in known):
         return None
-    failures = np.array(
-        [
-            np.ptp(np.searchsorted(seen.failures_known_at, (one.as_of, one.as_of + horizon), side="right"))
-            for one, seen in zip(group, later, strict=True)
-        ],
-        float,
-    )
-    records = records_of(group)
+    records = records_of([one for one, _ in known])
+    watched, failures = np.array([_sequel(one, outcomes[one.asset.id], date, horizon) for one, _ in known]).T
+    usage = records.pace * recipe.horizon_days * watched
+    if not (kept := usage > 0).any():
+        return None
     pool = learn_pool(records, recipe.horizon_days, recipe.family, recipe.covariates)
-    levels, usage = pool.assess(records)[0], records.pace * recipe.horizon_days
-    states = pool.ageing.law.states(records.histories)
-    model = failures_ahead(pool.ageing, levels.mean, levels.period_variance, states, usage)
-    # An asset that stood idle is forecast no failure by anyone, which says nothing of who is better.
-    kept = np.array(scored) & (usage > 0)
-    if not kept.any():
-        return None
+    model = pool.forecast(records, recipe.horizon_days * watched)
     forecasts = [counts.only(kept) for counts in (model, *mtbf_forecasts(records, usage))]
     scores = np.array([_scores(counts, failures[kept], recipe.confidence) for counts in forecasts])
+    # The order of the list must not know whose records will stop; a CMMS sorts by the MTBF itself.
+    scores[:, 0] /= np.array([watched, usage, usage])[:, kept]
     return Trial(failures[kept], scores, forecasts[0].sums, pool.dynamics.shared_variance)
+
+
+def _sequel(one: Observed, outcome: Outcome, date: float, horizon: float) -> tuple[float, int]:
+    """The share of the horizon for which it was watched, and its failures then.
+
+    An asset whose records stop within the horizon is scored up to there: a failure is often why they stop.
+    """
+    until = min(one.as_of + horizon, outcome.watched_until)
+    if one.as_of <= date - horizon or until <= one.as_of:
+        return 0.0, 0
+    before, after = np.searchsorted(outcome.failures_known_at, (one.as_of, until), side="right")
+    return (until - one.as_of) / horizon, int(after - before)
 
 
 def _scores(counts: Counts, failures: Floats, confidence: float) -> Floats:
@@ -189,8 +190,8 @@ def _result(request: FleetRunRequest, assets: int, trials: dict[float, list[Tria
         "{group} la MTBF du groupe. Ses intervalles à {confidence} contenaient le vrai nombre de "
         "défaillances dans {coverage} des cas.",
         forecasts=int(forecasts.sum()),
-        own=_verdict(by_name["own_mtbf"].advantage),
-        group=_verdict(by_name["group_mtbf"].advantage),
+        own=_verdict(by_name["own_mtbf"].advantage, all_failures),
+        group=_verdict(by_name["group_mtbf"].advantage, all_failures),
         confidence=Percent(confidence),
         coverage=Percent(by_name["model"].coverage),
     )
@@ -207,7 +208,8 @@ def _result(request: FleetRunRequest, assets: int, trials: dict[float, list[Tria
     )
 
 
-def _verdict(advantage: Bounds | None) -> Text:
+def _verdict(advantage: Bounds | None, failures: int) -> Text:
+    advantage = advantage if failures >= FEW_FAILURES else None
     if advantage and (advantage.lower or 0) > 0:
         return Text("better than", "mieux que")
     if advantage and (advantage.upper or 0) < 0:
@@ -219,6 +221,13 @@ _EARLIEST = datetime(1800, 1, 1, tzinfo=UTC).timestamp()
 _TOO_SHORT = Text(
     "A backtest needs records at least twice as long as the horizon.",
     "Un test rétrospectif demande un historique au moins deux fois plus long que l’horizon.",
+)
+_FEW = Caveat(
+    "few_failures",
+    Text(
+        "Too few failures followed these dates to judge the forecasts. Raise backtest_dates.",
+        "Trop peu de défaillances ont suivi ces dates pour juger les prévisions. Augmentez backtest_dates.",
+    ),
 )
 _SAMPLED = Caveat(
     "sampled",

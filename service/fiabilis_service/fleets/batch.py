@@ -1,12 +1,13 @@
 """One part of a refit: some whole groups, or a slice of a large one whose pool is given."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
 from sqlalchemy import Connection
 
 from fiabilis_models.fleet.ageing import Ageing
@@ -54,14 +55,15 @@ class GroupOutcome(Schema):
     bursty: bool
     drifting: bool
     shared_variance: float
-    sums: tuple[float, float, float]
+    sums: dict[date, list[float]]
+    """By the day from which they count: the `sums` of its failures, then its renewals due."""
 
 
 class BatchResult(Schema):
     groups: list[GroupOutcome] = []
     retired: int = 0
-    planned: int = 0
-    """Preventive renewals due within the horizon."""
+    recorded_costs: int = 0
+    """Assets whose cost of a failure comes from work orders."""
     named: bool = False
     """Whether any event has the component and the failure mode that the fleet studies."""
     account: Account
@@ -80,7 +82,7 @@ class _Batch:
 
     def refit(self, group: GroupSlice, loaded: Iterable[AssetHistory]) -> None:
         request, ids = self.request, list(group.members)
-        previous = asset_models.of_run(self.connection, request.previous_run, ids)
+        previous = asset_models.of_run(self.connection, request.previous_run, self.rules.component or "", ids)
         failures: dict[str, Any] = {}
         observed = []
         for history in loaded:
@@ -130,7 +132,7 @@ class _Batch:
         pins = asset_models.pinned(self.connection, request.fleet, self.rules.component or "", ids)
         in_use = [not self._is_retired(one.asset) for one in observed]
         digests = histories.event_digests(self.connection, ids)
-        rows, sums = forecast_rows(request.recipe, pool, observed, in_use, pins, digests)
+        rows = forecast_rows(request.recipe, pool, observed, in_use, pins, digests)
         habits = pool.dynamics.habits
         outcome = GroupOutcome(
             name=group.name,
@@ -138,14 +140,22 @@ class _Batch:
             assets=len(rows),
             failures=round(sum(pool.dynamics.failures)),
             bursty=all(habit.burstiness > 0 for habit in habits),
-            drifting=all(habit.memory * habit.group_memory < 1 for habit in habits),
+            drifting=all(habit.memory > 0 or habit.group_memory < 1 for habit in habits),
             shared_variance=pool.dynamics.shared_variance,
-            sums=sums,
+            sums=_sums(rows, timedelta(request.recipe.horizon_days)),
         )
         self.result.groups.append(outcome)
-        waits = (row["preventive_due_at"] - row["as_of"] for row in rows if row.get("preventive_due_at"))
-        self.result.planned += sum(wait <= timedelta(request.recipe.horizon_days) for wait in waits)
+        self.result.recorded_costs += sum(row["cost_is_recorded"] for row in rows)
         return [{"status": "unchanged" if unchanged else "refitted"} | row for row in rows]
+
+
+def _sums(rows: list[Row], horizon: timedelta) -> dict[date, list[float]]:
+    by_day: dict[date, list[tuple[float, ...]]] = defaultdict(list)
+    for row in rows:
+        mean, due = row["expected_failures"], row.get("preventive_due_at")
+        planned = due is not None and due - row["as_of"] <= horizon
+        by_day[row["as_of"].date()].append((mean, row["variance"], mean**2, planned))
+    return {day: np.sum(terms, axis=0).tolist() for day, terms in by_day.items()}
 
 
 def run(request: BatchRequest, context: Context) -> Commit[BatchResult]:

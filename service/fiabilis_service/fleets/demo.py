@@ -23,7 +23,7 @@ class Design(NamedTuple):
     """A Weibull life in days, as new after each repair."""
 
     type: str
-    count: int
+    assets: int
     shape: float
     scale: float
     preventive_cost: float
@@ -49,7 +49,7 @@ def load_demo(runtime: Runtime) -> Analysis:
     register: list[dict[str, Any]] = []
     orders: list[Event] = []
     for design in DESIGNS:
-        for number in range(1, design.count + 1):
+        for number in range(1, design.assets + 1):
             asset, name = f"DEMO-{design.type.upper()}-{number:02}", f"{design.type.title()} {number}"
             costs = {"preventive_cost": design.preventive_cost, "failure_cost": design.failure_cost}
             register.append(

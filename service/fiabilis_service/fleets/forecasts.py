@@ -19,7 +19,7 @@ from fiabilis_service.store.asset_models import RiskOrder, StoredModel
 
 
 class AssetForecast(Schema):
-    """An asset's model, and what it foresees if each failure is repaired and no preventive work is done.
+    """An asset's model, and what it foresees if repairs and routine work go on and nothing is replaced.
 
     The figures are null for an asset that failed its refit and never had a model.
     """

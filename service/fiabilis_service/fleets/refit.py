@@ -70,7 +70,7 @@ def _slices(
             one, timeline = observe(history, rules)
             sample.append(one)
             failures += len(timeline.outages) if timeline else 0
-        if failures >= SAMPLE_FAILURES and len(sample) >= BATCH_ASSETS:
+        if failures >= SAMPLE_FAILURES and len(sample) >= BATCH_ASSETS // 2:
             break
     digest, given = inputs_digest(connection, request.recipe, list(group.members)), {}
     with suppress(Refusal):
@@ -105,8 +105,7 @@ def _publish(
         if part.status != "succeeded":
             _fail_assets(connection, part)
     results = [BatchResult.model_validate(part.result) for part in parts if part.status == "succeeded"]
-    totals = asset_models.totals(connection, run_id)
-    if totals.as_of is None:
+    if (as_of := asset_models.latest_date(connection, run_id)) is None:
         causes = (failure_in(row).detail for row in asset_models.failed(connection, run_id, 1))
         raise NotEstimable(join([_NOTHING, *causes]))
     if (source.component or source.failure_mode) and not any(result.named for result in results):
@@ -123,7 +122,7 @@ def _publish(
         connection, request.fleet, "backtest", 1, now() - _WEEK
     ):
         open_run(connection, request, backtest.KIND)  # The sweeper publishes it.
-    return refit_result(connection, request, context, results, totals, flagged)
+    return refit_result(connection, request, context, results, as_of, flagged)
 
 
 def _fail_assets(connection: Connection, part: Analysis) -> None:
@@ -134,8 +133,8 @@ def _fail_assets(connection: Connection, part: Analysis) -> None:
     reason = Text(error["detail"], part.translations[error["detail"]]) if error else _CANCELLED
     failure = Failure(code=error["code"] if error else "cancelled", detail=reason)
     for group in request.groups:
-        previous = asset_models.of_run(connection, request.previous_run, group.members)
         place = {"component": request.recipe.source.component or "", "group_name": group.name}
+        previous = asset_models.of_run(connection, request.previous_run, place["component"], group.members)
         rows = (failed_row(asset, previous.get(asset), failure) | place for asset in group.members)
         asset_models.add(connection, request.run, rows)
 

@@ -47,7 +47,7 @@ class RefitResult(Schema):
     summary: Words
     fleet: str
     as_of: datetime
-    """The latest date from which a forecast counts."""
+    """Where the records stop."""
     horizon_days: float
     confidence: float
     assets: int
@@ -62,7 +62,7 @@ class RefitResult(Schema):
     """Materially, since the last refit."""
     worse_than_peers: int
     expected_failures: float
-    """Of all the assets but the failed ones, like what follows."""
+    """Like what follows, without the failed assets and those whose records stop long before."""
     failures_bounds: Bounds
     expected_cost: Number
     """Null unless every asset's cost of a failure is known."""

@@ -10,7 +10,8 @@ import numpy as np
 
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.fleet.advice import renewal_interval, since_renewal
-from fiabilis_models.fleet.pool import MOST_FAILURES, Pool, failures_ahead
+from fiabilis_models.fleet.ahead import MOST_EVENTS, failures_ahead
+from fiabilis_models.fleet.pool import Pool
 from fiabilis_models.fleet.records import Record, Records
 from fiabilis_models.indicators.rates import ratio
 from fiabilis_models.text import Text
@@ -35,8 +36,8 @@ def forecast_rows(
     in_use: Sequence[bool],
     pins: Mapping[str, StoredModel],
     digests: Mapping[str, int],
-) -> tuple[list[Row], tuple[float, float, float]]:
-    """For the assets in use; and the `sums` of their failures to come."""
+) -> list[Row]:
+    """For the assets in use."""
     records, ageing = records_of(group), replace(pool.ageing, effects=())
     levels, p_values = pool.assess(records)
     states, group_failures = ageing.law.states(records.histories), round(sum(pool.dynamics.failures))
@@ -47,35 +48,43 @@ def forecast_rows(
     by_law: dict[Any, list[tuple[Row, Basis, Record]]] = {}
     for at in np.flatnonzero(in_use).tolist():
         one, record = group[at], records.each[at]
-        level = (float(values[at]) for values in (levels.mean, levels.variance, levels.period_variance))
-        present = {
-            "age": float(record.time[-1]),
-            "events_digest": digests[one.asset.id],
-            "notes": dict(one.notes),
-        }
-        basis = Basis(ageing, *level, state=states[at], group_failures=group_failures, **present)  # type: ignore[misc,arg-type]
+        basis = Basis(
+            ageing=ageing,
+            level=float(levels.mean[at]),
+            variance=float(levels.variance[at]),
+            period_variance=float(levels.period_variance[at]),
+            state=states[at],
+            age=float(record.time[-1]),
+            group_failures=group_failures,
+            events_digest=digests[one.asset.id],
+            notes=dict(one.notes),
+        )
         row = _facts(recipe, one, recorded_cost) | {
             "own_share": levels.own_share[at],
             "peer_p_value": p_values[at],
         }
         if (pin := pins.get(one.asset.id)) and pin.unit == row["unit"]:
             held = AssetModel.of(pin).basis
-            basis = replace(held, state=held.ageing.law.states(Records([record]).histories)[0], **present)  # type: ignore[arg-type]
+            state = held.ageing.law.states(Records([record]).histories)[0]
+            basis = replace(
+                held, state=state, age=basis.age, events_digest=basis.events_digest, notes=basis.notes
+            )
             row |= {"status": "pinned", "pinned_id": pin.id, "own_share": pin.own_share}
         by_law.setdefault(basis.ageing, []).append(
             (row | _advice(recipe, one, record, basis, row), basis, record)
         )
-    sums = sum((np.array(_add_forecasts(recipe, items)) for items in by_law.values()), np.zeros(3))
-    rows = [
+    for items in by_law.values():
+        _add_forecasts(recipe, items)
+    return [
         {name: _storable(value) for name, value in row.items()}
         for items in by_law.values()
         for row, _, _ in items
     ]
-    return rows, tuple(sums.tolist())
 
 
 def _facts(recipe: FleetRecipe, one: Observed, recorded_cost: float) -> Row:
     asset, tally = one.asset, one.tally
+    stated = asset.failure_cost or recipe.failure_cost
     lost_production = (asset.downtime_cost_per_hour or 0.0) * (tally.mdt if tally.timed_failures else 0.0)
     return {
         "asset": asset.id,
@@ -83,9 +92,8 @@ def _facts(recipe: FleetRecipe, one: Observed, recorded_cost: float) -> Row:
         "unit": recipe.source.usage_unit.en,
         "horizon_days": recipe.horizon_days,
         "confidence": recipe.confidence,
-        "failure_cost": asset.failure_cost
-        or recipe.failure_cost
-        or (recorded_cost + lost_production if recorded_cost > 0 else math.nan),
+        "failure_cost": stated or (recorded_cost + lost_production if recorded_cost > 0 else math.nan),
+        "cost_is_recorded": not stated and recorded_cost > 0,
         "failures": round(tally.failures),
         "usage": tally.usage,
         "mtbf": tally.mtbf,
@@ -105,20 +113,19 @@ def _advice(recipe: FleetRecipe, one: Observed, record: Record, basis: Basis, fa
     return row
 
 
-def _add_forecasts(recipe: FleetRecipe, items: list[tuple[Row, Basis, Record]]) -> tuple[float, float, float]:
+def _add_forecasts(recipe: FleetRecipe, items: list[tuple[Row, Basis, Record]]) -> None:
     rows, bases, records = zip(*items, strict=True)
     level, variance = np.array([(basis.level, basis.period_variance) for basis in bases]).T
-    usage = recipe.horizon_days * np.array([record.pace for record in records])
-    counts = failures_ahead(bases[0].ageing, level, variance, [basis.state for basis in bases], usage)
-    if not np.isfinite(counts.variance).all() or (counts.shift and counts.mean.max() > MOST_FAILURES / 2):
+    states = [basis.state for basis in bases]
+    counts = failures_ahead(bases[0].ageing, level, variance, states, records, recipe.horizon_days)
+    if not np.isfinite(counts.variance).all() or (counts.shift and counts.mean.max() > MOST_EVENTS / 2):
         raise NotEstimable(_TOO_MANY)
-    columns = (counts.above(0), counts.mean, *counts.bounds(recipe.confidence))
-    for row, probability, mean, lower, upper in zip(
+    columns = (counts.above(0), counts.mean, counts.variance, *counts.bounds(recipe.confidence))
+    for row, probability, mean, spread, lower, upper in zip(
         rows, *(column.tolist() for column in columns), strict=True
     ):
         row |= {"failure_probability": probability, "expected_failures": mean, "failures_lower": lower}
-        row |= {"failures_upper": upper, "expected_cost": mean * row["failure_cost"]}
-    return counts.sums
+        row |= {"failures_upper": upper, "expected_cost": mean * row["failure_cost"], "variance": spread}
 
 
 def _storable(value: Any) -> Any:

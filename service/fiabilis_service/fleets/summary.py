@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,8 @@ from fiabilis_service.history.notes import ASSETS_NAMED, Account
 from fiabilis_service.store import asset_models
 
 MOST_GROUPS, MOST_FAILED, MOST_RANKED = 200, 100, 20
+# A forecast that counts from further back than this, and than a horizon, is of another time than the rest.
+LAG_ALLOWED = timedelta(days=90)
 
 
 def refit_result(
@@ -37,20 +40,30 @@ def refit_result(
     request: FleetRunRequest,
     context: Context,
     results: Sequence[BatchResult],
-    totals: Row[Any],
+    as_of: datetime,
     flagged: int,
 ) -> RefitResult:
     recipe, run_id = request.recipe, context.analysis_id or ""
     slices: dict[str, list[GroupOutcome]] = defaultdict(list)
     for outcome in (outcome for result in results for outcome in result.groups):
         slices[outcome.name].append(outcome)
+    since = (as_of - max(timedelta(recipe.horizon_days), LAG_ALLOWED)).replace(hour=0, minute=0, second=0)
+    totals = asset_models.totals(connection, run_id, since)
+    sums = [
+        sum(
+            (terms for piece in group for day, terms in piece.sums.items() if day >= since.date()),
+            np.zeros(4),
+        )
+        for group in slices.values()
+    ]
     ahead = total(
-        (np.sum([s.sums for s in group], axis=0), group[0].shared_variance) for group in slices.values()
+        (terms[:3].tolist(), group[0].shared_variance)
+        for terms, group in zip(sums, slices.values(), strict=True)
     )
+    planned = round(sum(terms[3] for terms in sums))
     groups = sorted(map(_group, slices.values()), key=lambda group: (-group.assets, group.name))
     bounds, needed = count_bounds(ahead, recipe.confidence), int(ahead.quantile(recipe.service_level)[0])
-    context.warn([*old_records(totals.as_of), *_doubts(groups, totals.failed), *_merged(results).caveats()])
-    planned = sum(result.planned for result in results)
+    context.warn([*old_records(as_of), *_doubts(groups, totals, results), *_merged(results).caveats()])
     summary = say(
         "In the {days} days from {date}, {mean} failure(s) are expected on {assets} asset(s): {lower} to "
         "{upper}, with a probability of at least {confidence}. {flagged} asset(s) are clearly worse than "
@@ -61,9 +74,9 @@ def refit_result(
         "préventif(s) sont à prévoir.",
         **dict(bounds),
         days=float(recipe.horizon_days),
-        date=totals.as_of.date(),
+        date=as_of.date(),
         mean=float(ahead.mean[0]),
-        assets=totals.assets - totals.failed,
+        assets=totals.summed,
         confidence=Percent(recipe.confidence),
         flagged=flagged,
         planned=planned,
@@ -72,6 +85,7 @@ def refit_result(
     return RefitResult(
         **{name: value for name, value in totals._asdict().items() if name in RefitResult.model_fields},
         summary=summary,
+        as_of=as_of,
         fleet=request.fleet,
         horizon_days=recipe.horizon_days,
         confidence=recipe.confidence,
@@ -138,9 +152,14 @@ def _merged(results: Sequence[BatchResult]) -> Account:
     return whole
 
 
-def _doubts(groups: Sequence[FleetGroup], failed: int) -> list[Caveat]:
+def _doubts(groups: Sequence[FleetGroup], totals: Row[Any], results: Sequence[BatchResult]) -> list[Caveat]:
     thin = sum(group.assets for group in groups if group.failures < FEW_FAILURES)
-    counted = (("failed_assets", _FAILED, failed), ("few_failures", _THIN, thin))
+    counted = (
+        ("failed_assets", _FAILED, totals.failed),
+        ("mixed_dates", _MIXED, totals.assets - totals.failed - totals.summed),
+        ("few_failures", _THIN, thin),
+        ("recorded_costs", _RECORDED, sum(result.recorded_costs for result in results)),
+    )
     return [Caveat(code, say(text.en, text.fr, count=count)) for code, text, count in counted if count]
 
 
@@ -163,6 +182,18 @@ _FAILED = Text(
     "totals.",
     "{count} équipement(s) n’ont pu être réajustés. Ils gardent leur dernière prévision, s’il y en a une, et "
     "sont exclus des totaux.",
+)
+_MIXED = Text(
+    "The records of {count} asset(s) stop long before the others'. Their forecasts count from there, and are "
+    "left out of the totals. Set retired_at for those that are gone.",
+    "L’historique de {count} équipement(s) s’arrête bien avant celui des autres. Leur prévision part de là "
+    "et n’entre pas dans les totaux. Renseignez retired_at pour ceux qui sont réformés.",
+)
+_RECORDED = Text(
+    "For {count} asset(s) a failure is costed at the mean of the work orders, which may count parts alone. "
+    "Give failure_cost.",
+    "Pour {count} équipement(s), le coût d’une défaillance est la moyenne des ordres, qui peut ne compter "
+    "que les pièces. Renseignez failure_cost.",
 )
 _THIN = Text(
     f"{{count}} asset(s) are in groups with fewer than {FEW_FAILURES} failures. Decide on the intervals, or "

@@ -1,6 +1,7 @@
 """What refits found for each asset, and which model is its current one."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from hashlib import blake2b
 from typing import Any, Literal, TypeAlias
 
@@ -27,7 +28,7 @@ _SHOWN = (
         fleet_runs.c.fleet,
         fleet_runs.c.published_at,
         exists()
-        .where(current.pinned_id == func.coalesce(model.pinned_id, model.id))
+        .where((current.pinned_id == model.id) | (current.pinned_id == model.pinned_id))
         .correlate(asset_models)
         .label("pinned"),
     )
@@ -55,8 +56,14 @@ def find(connection: Connection, model_id: str) -> StoredModel | None:
     return connection.execute(_published().where(model.id == model_id)).first()
 
 
-def of_run(connection: Connection, run_id: str | None, asset_ids: Iterable[str]) -> dict[str, StoredModel]:
-    return _by_asset(connection, _SHOWN.where(model.run == run_id), asset_ids) if run_id else {}
+def of_run(
+    connection: Connection, run_id: str | None, component: str, ids: Iterable[str]
+) -> dict[str, StoredModel]:
+    return (
+        _by_asset(connection, _SHOWN.where(model.run == run_id, model.component == component), ids)
+        if run_id
+        else {}
+    )
 
 
 def pinned(connection: Connection, fleet: str, component: str, ids: Iterable[str]) -> dict[str, StoredModel]:
@@ -93,16 +100,22 @@ def failed(connection: Connection, run_id: str, limit: int) -> Sequence[StoredMo
     return connection.execute(query.order_by(model.asset).limit(limit)).all()
 
 
-def totals(connection: Connection, run_id: str) -> Row[Any]:
-    """Counts of the run's assets; then, for those that did not fail, their latest date and whole cost."""
-    fresh = model.status != "failed"
+def latest_date(connection: Connection, run_id: str) -> datetime | None:
+    """Where the records stop. An asset that is yet to come into service has none."""
+    dated = select(model.as_of).where(model.run == run_id, model.status != "failed", model.usage > 0)
+    return next(iter(connection.scalars(dated.order_by(model.as_of.desc()).limit(1))), None)
+
+
+def totals(connection: Connection, run_id: str, since: datetime) -> Row[Any]:
+    """Counts of the run's assets, and the whole cost of those that it forecast from `since` or later."""
+    fresh = (model.status != "failed") & (model.as_of >= since)
     counted = {status: model.status == status for status in ("refitted", "unchanged", "pinned", "failed")}
     counted["changed"] = model.change != "new"
     uncosted = func.count().filter(fresh, model.expected_cost.is_(None))
-    query = select(
+    query: Select[Any] = select(
         func.count().label("assets"),
         *(func.count().filter(condition).label(name) for name, condition in counted.items()),
-        func.max(model.as_of).filter(fresh).label("as_of"),
+        func.count().filter(fresh).label("summed"),
         case((uncosted == 0, func.sum(model.expected_cost).filter(fresh))).label("expected_cost"),
     )
     return connection.execute(query.where(model.run == run_id)).one()

@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement, Connection, ScalarSelect, delete, exists, 
 
 from fiabilis_service.store.analyses import PENDING
 from fiabilis_service.store.analysis_tables import analyses
+from fiabilis_service.store.bulk import batches
 from fiabilis_service.store.columns import now
 from fiabilis_service.store.database import upsert
 from fiabilis_service.store.fleet_tables import asset_models, current_models, fleet_runs, fleets
@@ -59,8 +60,11 @@ def due(connection: Connection, moment: datetime) -> list[Fleet]:
 
 def remove(connection: Connection, fleet: str) -> None:
     """With its runs, which stop, and its models."""
-    connection.execute(delete(analyses).where(analyses.c.id.in_(select(run.id).where(run.fleet == fleet))))
+    ids = list(connection.scalars(select(run.id).where(run.fleet == fleet)))
+    # In the order in which a batch that ends takes its locks.
     connection.execute(delete(fleets).where(fleets.c.id == fleet))
+    for some in batches(ids):
+        connection.execute(delete(analyses).where(analyses.c.id.in_(some)))
 
 
 def add_run(connection: Connection, run_id: str, fleet: str, kind: str, due_at: datetime | None) -> bool:
@@ -104,7 +108,7 @@ def expired_run(connection: Connection, before: datetime) -> str | None:
     query = select(run.id).where(
         run.created_at < before, run.active.is_(None), run.id.not_in(kept), has_spare
     )
-    return connection.scalar(query.limit(1))
+    return next(iter(connection.scalars(query.limit(1))), None)
 
 
 def expire(connection: Connection, run_id: str) -> None:

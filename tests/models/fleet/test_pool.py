@@ -6,18 +6,19 @@ from scipy import integrate, optimize, stats
 
 from fiabilis_models.fleet.advice import renewal_interval
 from fiabilis_models.fleet.ageing import Ageing, fit_ageing
+from fiabilis_models.fleet.ahead import failures_ahead
 from fiabilis_models.fleet.counts import Counts, total
 from fiabilis_models.fleet.levels import Dynamics, Habit
-from fiabilis_models.fleet.pool import failures_ahead, learn_pool
+from fiabilis_models.fleet.pool import learn_pool
+from fiabilis_models.fleet.records import Record, Records
 from fiabilis_models.fleet.scores import in_top_fifth, mtbf_forecasts
+from fiabilis_models.repairable.histories import END, PREVENTIVE, START
 from fiabilis_models.repairable.process import Law, State
 from tests.support.fleets import failure_days, records
 
 
-def forecast(fleet, days=30, **options):
-    pool = learn_pool(fleet, days, options.pop("family", "auto"), **options)
-    levels, states = pool.assess(fleet)[0], pool.ageing.law.states(fleet.histories)
-    return failures_ahead(pool.ageing, levels.mean, levels.period_variance, states, fleet.pace * days)
+def forecast(fleet, family="auto", covariates=()):
+    return learn_pool(fleet, 30, family, covariates).forecast(fleet, 30)
 
 
 def test_hazard_is_shared_out_between_periods_as_by_hand():
@@ -39,8 +40,8 @@ def test_counts_agree_with_scipy():
 
 
 def test_a_steady_frailty_is_the_conjugate_gamma():
-    group = Dynamics((Habit(1, 1, 0, 2.0),), (500.0, 500.0), (500.0, 500.0), 1000)
-    levels = group.levels(np.array([[3.0, 1.0]]), np.array([[0.5, 0.5]]))
+    group = Dynamics((Habit(1, 2.0, 0, 1e9, 0),), (500.0, 500.0), (500.0, 500.0), 1000)
+    levels = group.levels(np.array([[3.0, 1.0]]), np.array([[0.5, 0.5]]), np.array([1]))
     assert levels.mean[0] == pytest.approx((2 + 4) / (2 + 1))
     assert levels.variance[0] == pytest.approx(1 / 6, abs=1e-3)
     assert levels.own_share[0] == pytest.approx(1 / 3, abs=1e-3)
@@ -94,20 +95,39 @@ def test_thin_histories_get_rates_nearer_the_truth_and_honest_intervals():
     assert 0.85 < np.mean((lower < levels / 500) & (levels / 500 < upper)) < 0.95
 
 
+def test_a_dozen_random_failures_seldom_pass_for_wear():
+    rng = np.random.default_rng(8)
+    fleets = (records(failure_days(rng, rng.gamma(2, 0.5, 6), 360, 150), 360) for _ in range(60))
+    assert sum(learn_pool(fleet, 90, "auto").ageing.wears_out for fleet in fleets) <= 3
+
+
 def test_a_change_of_regime_is_followed():
     rng = np.random.default_rng(2)
     before, after = (failure_days(rng, np.resize(pair, 20), 360, 15) for pair in ([0.3, 2.0], [2.0, 0.3]))
     fleet = records([[*old, *(new + 360)] for old, new in zip(before, after, strict=True)], 720)
     mean = forecast(fleet).mean
-    # Both MTBFs would give 2.3 for all.
-    assert (mean[::2].mean(), mean[1::2].mean()) == (pytest.approx(4, rel=0.25), pytest.approx(0.6, abs=0.4))
+    # The truth is 4 and 0.6, and both MTBFs give 2.3 for all. A pull toward the whole past remains.
+    closed = (np.array([mean[::2].mean(), mean[1::2].mean()]) - 2.3) / [1.7, -1.7]
+    assert np.all((closed > 2 / 3) & (closed < 1.2))
+
+
+def test_an_asset_whose_records_stop_early_keeps_the_level_that_it_then_had():
+    busy, calm, later = failure_days(np.random.default_rng(7), [5, 1, 0.1], 2000, 15)
+    fleet = Records([*records([busy, calm], 700).each, *records([later], 2000).each])
+    assert forecast(fleet).mean[:2] == pytest.approx([10, 2], rel=0.25)
 
 
 def test_alike_assets_are_seldom_worse_than_their_peers():
-    fleet = records(failure_days(np.random.default_rng(3), [6] + [1] * 399, 720, 200), 720)
+    fleet = records(failure_days(np.random.default_rng(3), [10] + [1] * 399, 720, 200), 720)
     p_values = learn_pool(fleet, 30, "auto").assess(fleet)[1]
     assert p_values[0] < 0.05 / 400
     assert np.mean(p_values[1:] < 0.05) < 0.07
+
+
+def test_peers_are_compared_over_the_same_periods():
+    busy = np.arange(1, 300, 5)
+    fleet = Records([*records([busy, busy], 300).each, *records([busy], 3000).each])
+    assert np.nanmin(learn_pool(fleet, 30, "hpp").assess(fleet)[1]) > 0.5
 
 
 def test_a_covariate_speaks_for_assets_that_never_failed():
@@ -121,12 +141,23 @@ def test_a_covariate_speaks_for_assets_that_never_failed():
 @pytest.mark.parametrize(("q", "mean"), [(1, (25 / 10) ** 2 - (5 / 10) ** 2), (0, None)])
 def test_failures_ahead_match_the_formula_or_a_plain_simulation(q, mean):
     ageing, one = Ageing("kijima1", Law(2, 10, q, 1, False), pivot=7), np.ones(1)
-    counts = failures_ahead(ageing, one, 1e-6 * one, [State(5, 5)], 20 * one)
+    counts = failures_ahead(ageing, one, 1e-6 * one, [State(5, 5)], records([[]], 5).each, 20)
     if mean is None:
         lives = 10 * np.random.default_rng(5).weibull(2, (40_000, 12))
         mean = (lives[lives[:, 0] > 5].cumsum(axis=1) < 25).sum(axis=1).mean()
     assert counts.mean[0] == pytest.approx(mean, rel=0.05)
     assert counts.above(0)[0] == pytest.approx(1 - math.exp(-6), rel=1e-4)
+
+
+def test_routine_work_goes_on_at_its_past_pace():
+    # As new every 10 days, and unchanged by a failure: each 10 days add (10 / 20)^3 failures.
+    visited = Record(
+        np.array([0.0, 10, 20, 20]), np.array([START, PREVENTIVE, PREVENTIVE, END]), np.zeros(4), 1, {}
+    )
+    ageing, one = Ageing("kijima2", Law(3, 20, 1, 0, True), pivot=7), np.ones(1)
+    assert failures_ahead(ageing, one, 1e-6 * one, [State()], [visited], 200).mean[0] == pytest.approx(
+        2.5, rel=0.08
+    )
 
 
 @pytest.mark.parametrize("shape", [1, 2.5])

@@ -126,7 +126,8 @@ def test_only_listed_hosts_are_accepted(sqlite_url, monkeypatch):
 
         assert status("https://cmms.example/") == 422
         client.runtime.settings.webhook_hosts = "CMMS.example:443"
-        refused = """http://cmms.example/ https://cmms.example.other.example/ https://cmms.example@other.example/
-            https://user@cmms.example/ ftp://cmms.example:443/ cmms.example https:// https://cmms.example:x/ \0"""
+        refused = """http://cmms.example/ https://cmms.example.other.example/
+            https://cmms.example@other.example/ https://user@cmms.example/ ftp://cmms.example:443/
+            cmms.example https:// https://cmms.example:x/ \0"""
         assert {status(url) for url in refused.split()} == {422}
         assert status("https://cmms.EXAMPLE/hooks") == 201

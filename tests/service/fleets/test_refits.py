@@ -80,7 +80,8 @@ def test_pages_stay_on_their_refit_and_exports_keep_names_as_text(each_client):
 
 def test_an_unchanged_group_keeps_its_law_and_its_forecast_moves_on(empty_client):
     database, quiet = empty_client.runtime.database, {"records_until": None, "site": "S"}
-    store(database, failure_days(np.random.default_rng(0), [1] * 8, 700, 100, 3), 0, type="worn", **quiet)
+    worn = [[*range(90, 700, 101), 699], *failure_days(np.random.default_rng(0), [1] * 7, 700, 100, 3)]
+    store(database, worn, 0, type="worn", **quiet)
     store(database, [[100, 700]], 0, "B", type="other", **quiet)
     refit(empty_client)
     before = risks(empty_client)["A0"]
@@ -102,6 +103,17 @@ def test_new_and_retired_assets(empty_client):
     assert listed["N"]["expected_failures"] > listed["A1"]["expected_failures"]
 
 
+def test_a_total_leaves_out_forecasts_of_another_time(each_client):
+    store(each_client.runtime.database, THIN, 360)
+    store(each_client.runtime.database, [[400, 700]], 900, "B")
+    run, listed = refit(each_client, failure_cost=10), risks(each_client)
+    alone = listed["B0"]["expected_failures"]
+    assert (run["result"]["expected_failures"], run["result"]["expected_cost"]) == pytest.approx(
+        (alone, 10 * alone)
+    )
+    assert (len(listed), "mixed_dates" in codes(run)) == (6, True)
+
+
 def test_a_bad_asset_fails_alone_and_keeps_its_last_model(each_client):
     store(each_client.runtime.database, THIN, 360, opening_hours=84)
     refit(each_client, source={"clock": "opening_hours"})
@@ -109,7 +121,7 @@ def test_a_bad_asset_fails_alone_and_keeps_its_last_model(each_client):
     each_client.patch("/v1/assets/A0", json={"opening_hours": None})
     each_client.post("/v1/assets", json={"assets": [{"id": "never"}]})
     run, listed = refit(each_client, source={"clock": "opening_hours"}), risks(each_client)
-    assert [(f["asset"], "opening hours" in f["detail"]) for f in run["result"]["failures"]] == [
+    assert [(f["asset"], "opening_hours" in f["detail"]) for f in run["result"]["failures"]] == [
         ("A0", True),
         ("never", True),
     ]
