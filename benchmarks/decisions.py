@@ -3,13 +3,12 @@
 Run as `python -m benchmarks.decisions`. The comparison with `reliability` needs the `bench` group.
 """
 
-import time
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from benchmarks.timing import milliseconds
 from fiabilis_models.decisions.choice import policy_for
 from fiabilis_models.decisions.optimum import best_interval
 from fiabilis_models.decisions.spares import demand
@@ -29,39 +28,32 @@ LIFE = Weibull(3, 10)
 SAMPLES, DRAWS = 200, 99
 
 
-def milliseconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The least of a few runs, which leaves out compilation."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return 1000 * min(times)
-
-
 def optimum(policy: Any, model: Any) -> float:
     return best_interval(policy_for(policy, model), 1, 11).interval or np.inf
 
 
-def solve_diagram(names: list[str], blocks: list[dict[str, Any]]) -> None:
+def diagram(names: list[str], blocks: list[dict[str, Any]]) -> dict[str, Any]:
     model = {"family": "weibull", "parameters": {"shape": 2, "scale": 1000}}
-    body = {"components": [{"name": name, "model": model} for name in names], "blocks": blocks}
+    return {"components": [{"name": name, "model": model} for name in names], "blocks": blocks}
+
+
+def solve_diagram(body: dict[str, Any]) -> None:
     block_diagram.run(block_diagram.BlockDiagramRequest.model_validate(body), Context(None))
 
 
-def pairs_in_series(count: int) -> None:
+def pairs_in_series(count: int) -> dict[str, Any]:
     pairs = [{"name": f"p{n}", "type": "parallel", "inputs": [f"a{n}", f"b{n}"]} for n in range(count)]
     line = {"name": "line", "type": "series", "inputs": [pair["name"] for pair in pairs]}
-    solve_diagram([name for pair in pairs for name in pair["inputs"]], [*pairs, line])
+    return diagram([name for pair in pairs for name in pair["inputs"]], [*pairs, line])
 
 
-def square_mesh(side: int) -> None:
+def square_mesh(side: int) -> dict[str, Any]:
     ends = [(n, n + 1) for n in range(side**2) if (n + 1) % side] + [
         (n, n + side) for n in range(side**2 - side)
     ]
     links = [{"from": str(a), "to": str(b), "block": f"{a}-{b}"} for a, b in ends]
     mesh = {"name": "mesh", "type": "network", "links": links, "source": "0", "sink": str(side**2 - 1)}
-    solve_diagram([link["block"] for link in links], [mesh])
+    return diagram([link["block"] for link in links], [mesh])
 
 
 def speeds() -> None:
@@ -72,8 +64,11 @@ def speeds() -> None:
         "minimal repair": partial(optimum, "minimal_repair", LIFE),
         "imperfect repair": partial(optimum, "imperfect_repair", Kijima2(3, 10, 0.5)),
         "spares, 10,000 ages": partial(demand, LIFE, 3, 10_000, np.linspace(0, 10, 10_000)),
-        "diagram, 1,000 components": partial(pairs_in_series, 500),
-        **{f"mesh, {side} by {side} junctions": partial(square_mesh, side) for side in (5, 7, 9)},
+        "diagram, 1,000 components": partial(solve_diagram, pairs_in_series(500)),
+        **{
+            f"mesh, {side} by {side} junctions": partial(solve_diagram, square_mesh(side))
+            for side in (5, 7, 9)
+        },
     }
     for name, work in cases.items():
         try:

@@ -6,6 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from benchmarks.tables import print_header, print_row
 from examples import valve_study
 from fiabilis_service.analyses.factors import accelerated_test, covariate_fit, repairable_fit
 from tests.support.factors import compute, pump_fleet, voltage_steps
@@ -61,14 +62,14 @@ STUDIES = {
 
 
 def main(seeds=1000):
-    print(f"| Study, {seeds} seeds | Intervals that hold the truth |\n|---|---|")
+    print_header(f"Study, {seeds} seeds", "Intervals that hold the truth")
     for title, (study, setting) in STUDIES.items():
         outcomes = defaultdict(list)
         for seed in range(seeds):
             for name, outcome in study(setting, seed).items():
                 outcomes[name].append(outcome)
         rates = ", ".join(f"{name} {100 * np.mean(hits):.1f} %" for name, hits in outcomes.items())
-        print(f"| {title} | {rates} |", flush=True)
+        print_row(title, rates)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 
+from benchmarks.tables import print_header, print_row
 from fiabilis_service.analyses.factors import covariate_fit, rate_regression
 from tests.support.factors import VALVE_CLASSES, compute, pump_lives, valve_table
 
@@ -30,10 +31,7 @@ def literal_cox_gain(data, entries):
 
 
 def rate_tables(seeds):
-    print(
-        f"| Table, {seeds} seeds | Neural < Cox < constant | Network recommended | {' | '.join(FAMILIES)} |"
-    )
-    print("|---" * 6 + "|")
+    print_header(f"Table, {seeds} seeds", "Neural < Cox < constant", "Network recommended", *FAMILIES)
     literal = []
     for title, (options, coding) in TABLES.items():
         ranked, recommended, gains = 0, 0, []
@@ -52,13 +50,13 @@ def rate_tables(seeds):
                 [(entries[f].gain_over_constant, constant / entries[f].mean_squared_error) for f in FAMILIES]
             )
             literal += [literal_cox_gain(data, entries)] if coding else []
-        cells = " | ".join(f"{held_out:.3g} ({fitted:.3g})" for held_out, fitted in np.median(gains, axis=0))
-        print(f"| {title} | {ranked} | {recommended} | {cells} |", flush=True)
+        cells = [f"{held_out:.3g} ({fitted:.3g})" for held_out, fitted in np.median(gains, axis=0)]
+        print_row(title, ranked, recommended, *cells)
     print(f"\nCox's route with the last step as printed: a median gain of {np.median(literal):.2g}.\n")
 
 
 def lives(seeds):
-    print(f"| 400 lives, {seeds} seeds | Network recommended | Median held-out gain |\n|---|---|---|")
+    print_header(f"400 lives, {seeds} seeds", "Network recommended", "Median held-out gain")
     for title, curved in (("U-shaped influence", True), ("Log-linear influence", False)):
         bodies = (
             {"family": "neural", "data": pump_lives(seed, curved=curved), "seed": seed}
@@ -66,7 +64,7 @@ def lives(seeds):
         )
         found = [compute(covariate_fit.KIND, body)[0].held_out for body in bodies]
         gain = np.median([one.neural - one.weibull_ph for one in found])
-        print(f"| {title} | {sum(one.recommended == 'neural' for one in found)} | {gain:.1f} |", flush=True)
+        print_row(title, sum(one.recommended == "neural" for one in found), f"{gain:.1f}")
 
 
 def main(seeds=20):

@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from benchmarks.tables import print_header, print_row
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.life.fitting import fit_life
 from fiabilis_models.life.goodness.distances import Comparison, classes_for
@@ -119,12 +120,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=1000, help="per design; a fifth as many for power")
     samples = parser.parse_args().samples
-    print("| Observation | Units | Kolmogorov-Smirnov | Anderson-Darling | Chi-square | Verdict | Power |")
-    print("|---|---|---|---|---|---|---|")
+    print_header(
+        "Observation", "Units", "Kolmogorov-Smirnov", "Anderson-Darling", "Chi-square", "Verdict", "Power"
+    )
     for design, units in DESIGNS:
         size = rejection_rates(design, TRUTH, units, samples)
         power = rejection_rates(design, RIVAL, units, samples // 5)[-1]
-        print("|", " | ".join([design.__name__.replace("_", " "), str(units), *size, power]), "|", flush=True)
+        print_row(design.__name__.replace("_", " "), units, *size, power)
 
 
 if __name__ == "__main__":

@@ -4,13 +4,13 @@ Give a PostgreSQL URL of an empty database to measure that instead of a temporar
 """
 
 import argparse
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
 from random import Random
 from tempfile import TemporaryDirectory
 
+from benchmarks.tables import print_header, print_row, rounded
+from benchmarks.timing import timed
 from fiabilis_service.history.measures import measure
 from fiabilis_service.history.observations import life_data, repairable_data
 from fiabilis_service.history.source import Source
@@ -31,29 +31,28 @@ def simulated(fleet: int) -> Iterator[Event]:
         yield Event(asset, f"WO{order}", random.choice(KINDS), start, downtime_hours=random.expovariate(0.25))
 
 
-@contextmanager
-def timed(step: str) -> Iterator[None]:
-    started = time.process_time()
-    yield
-    print(f"{step:<24}{time.process_time() - started:7.1f} s", flush=True)
+def store(database: Database, fleet: int) -> None:
+    with database.write() as connection:
+        assets.upsert(connection, [{"id": f"A{number}"} for number in range(fleet)])
+        events.upsert(connection, simulated(fleet))
+
+
+def report(step: str, work: Callable[[], object]) -> None:
+    print_row(step, rounded(timed(work)[0] / 1000))
 
 
 def run(database: Database, fleet: int, derive: bool) -> None:
     migrate(database)
-    for step in ("store", "store again"):
-        with timed(step), database.write() as connection:
-            assets.upsert(connection, [{"id": f"A{number}"} for number in range(fleet)])
-            events.upsert(connection, simulated(fleet))
+    print_header("Step", "CPU, s")
+    for step in ("Store", "Store again"):
+        report(step, lambda: store(database, fleet))
     if not derive:
         return
     source = Source()
     with database.read() as connection:
-        with timed("lives"):
-            life_data(source.histories(connection), source)
-        with timed("repairable data"):
-            repairable_data(source.histories(connection), source)
-        with timed("monthly indicators"):
-            measure(connection, source, "month")
+        report("Lives", lambda: life_data(source.histories(connection), source))
+        report("Repairable data", lambda: repairable_data(source.histories(connection), source))
+        report("Monthly indicators", lambda: measure(connection, source, "month"))
 
 
 if __name__ == "__main__":

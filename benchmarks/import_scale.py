@@ -12,6 +12,8 @@ import tempfile
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from benchmarks.tables import print_header, print_row, rounded
+
 SIZES = (100_000, 1_000_000)
 HEADER = "N° OT;Équipement;Type de travail;Date début;Durée arrêt (h);Organe;Coût total;Description;Pièce\n"
 TEN_YEARS_MINUTES = 10 * 525_960
@@ -60,11 +62,11 @@ def measure(rows: int) -> tuple[float, float, float]:
 def main() -> None:
     start_up = measure(1)[1]
     print(f"Start-up, left out below: {start_up:.1f} s")
-    print("     rows  file MB   CPU s  µs a row  peak MB")
+    print_header("Rows", "File, MB", "CPU, s", "A row, µs", "Peak MB")
     for rows in [int(size) for size in sys.argv[1:]] or SIZES:
         size, seconds, peak = measure(rows)
         seconds -= start_up
-        print(f"{rows:9,} {size:8.0f} {seconds:7.1f} {1e6 * seconds / rows:9.0f} {peak:8.0f}", flush=True)
+        print_row(*map(rounded, (rows, size, seconds, 1e6 * seconds / rows, peak)))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from collections import Counter
 import numpy as np
 
 from benchmarks.kijima_coverage import described
+from benchmarks.tables import print_header, print_row
 from fiabilis_models.progress import silent
 from fiabilis_models.repairable.choice import choose_process
 from fiabilis_models.repairable.fit import complete_fit
@@ -40,7 +41,7 @@ def main():
     )
     sets = parser.parse_args().sets
     rng = np.random.default_rng(4)
-    print(f"| Truth | Assets | Watched for | {' | '.join(COLUMNS)} |\n" + "|---" * (len(COLUMNS) + 3) + "|")
+    print_header("Truth", "Assets", "Watched for", *COLUMNS)
     for process, assets, plan in CASES:
         size = sets if isinstance(process, Hpp) else math.ceil(sets / 4)
         counts = Counter(
@@ -49,8 +50,8 @@ def main():
             for conclusion in conclusions(simulate_histories(process, assets, rng, **plan))
         )
         watched = ", ".join(f"{name} {value}" for name, value in plan.items())
-        cells = " | ".join(f"{100 * counts[name] / size:.1f}" for name in COLUMNS)
-        print(f"| {described(process)} | {assets} | {watched} | {cells} |", flush=True)
+        cells = [f"{100 * counts[name] / size:.1f}" for name in COLUMNS]
+        print_row(described(process), assets, watched, *cells)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from benchmarks.tables import print_header, print_row
 from fiabilis_models.repairable.forecast import expected_failures
 from fiabilis_models.repairable.outlook import Outlook
 from fiabilis_models.repairable.process import Hpp, Kijima1, Kijima2, Nhpp, Renewal
@@ -67,7 +68,7 @@ def main():
     parser.add_argument("--sets", type=int, default=1000, help="simulated sets per row")
     sets = parser.parse_args().sets
     rng = np.random.default_rng(3)
-    print(f"| Truth | Assets × failures | {' | '.join(COLUMNS)} |\n" + "|---" * (len(COLUMNS) + 2) + "|")
+    print_header("Truth", "Assets × failures", *COLUMNS)
     for process, assets, failures, interval in CASES:
         hits = {name: [] for name in COLUMNS}
         for number in range(sets if interval == math.inf else sets // THINNING):
@@ -76,8 +77,8 @@ def main():
             )
             for name, hit in covered(process, histories, number % THINNING == 0).items():
                 hits[name].append(hit)
-        cells = " | ".join(f"{100 * np.mean(found):.1f}" if found else "" for found in hits.values())
-        print(f"| {described(process)} | {assets} × {failures} | {cells} |", flush=True)
+        cells = [f"{100 * np.mean(found):.1f}" if found else "" for found in hits.values()]
+        print_row(described(process), f"{assets} × {failures}", *cells)
 
 
 if __name__ == "__main__":

@@ -2,11 +2,12 @@
 
 import argparse
 import math
-import time
 from collections import defaultdict
 
 import numpy as np
 
+from benchmarks.tables import print_header, print_row
+from benchmarks.timing import timed
 from fiabilis_models.repairable.catalogue import FAMILIES
 from fiabilis_models.repairable.fit import fit_process
 from fiabilis_models.repairable.histories import Histories
@@ -48,20 +49,18 @@ def simulated(family, truth, rng):
 
 
 def compare(family, histories):
-    """The search's lead in log-likelihood, and the seconds of each."""
-    data, start = histories.columns(), time.process_time()
-    model = fit_process(family, histories, interval_method="none").model
-    middle = time.process_time()
-    best = exhaustive_kijima.best_log_likelihood(family, data)
+    """The search's lead in log-likelihood, and the milliseconds of each."""
+    data = histories.columns()
+    ours, model = timed(lambda: fit_process(family, histories, interval_method="none").model)
+    theirs, best = timed(lambda: exhaustive_kijima.best_log_likelihood(family, data))
     lead = exhaustive_kijima.log_likelihood(family, data, **model.parameters()) - best
-    return lead, middle - start, time.process_time() - middle
+    return lead, ours, theirs
 
 
 def row(family, data, results):
     lead, ours, theirs = np.array(results).T
     cells = (f"{(lead > -SLACK).sum()} of {lead.size}", f"{max(0, -lead.min()):.0e}", (lead > SLACK).sum())
-    times = f"{1e3 * np.median(ours):.1f} | {1e3 * np.median(theirs):.0f}"
-    print(f"| {family} | {data} | {' | '.join(map(str, cells))} | {times} |", flush=True)
+    print_row(family, data, *cells, f"{np.median(ours):.1f}", f"{np.median(theirs):.0f}")
 
 
 def main():
@@ -71,8 +70,9 @@ def main():
     options = parser.parse_args()
     rng = np.random.default_rng(options.seed)
     public = sorted(path.name for path in (public_data.FOLDER / "recurrent").glob("*.csv"))
-    print(f"| Model | Data | Within {SLACK} | Worst shortfall | Better | Search, ms | Exhaustive, ms |")
-    print("|---" * 7 + "|")
+    print_header(
+        "Model", "Data", f"Within {SLACK}", "Worst shortfall", "Better", "Search, ms", "Exhaustive, ms"
+    )
     for family in TYPES:
         results = defaultdict(list)
         for number in range(options.sets):

@@ -1,12 +1,13 @@
 """How often the 90 % intervals of life fits hold the truth, on simulated samples."""
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from benchmarks.tables import print_header, print_row
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.fits import IntervalMethod
 from fiabilis_models.life.bands import mean_and_b10
@@ -91,35 +92,26 @@ def coverage(
     return Coverage(under, over, 1 - len(limits) / size)
 
 
-def print_row(cells: Iterable[object]) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def print_header(*names: str) -> None:
-    print_row(names)
-    print_row(["---"] * len(names))
-
-
 def weibull_table(size: int) -> None:
-    print(f"Weibull, {size} samples a row (a quarter for Wald). In brackets: lower bounds over the truth.\n")
+    print(f"Weibull, {size} samples a row (a quarter for Wald). In brackets: lower bounds over the truth.")
     print_header("Failures", "Censoring", "Shape", "Scale", "B10", "Mean", "Shape, Wald", "B10, Wald")
     for failures in (5, 10, 20):
         for censoring in CENSORINGS:
             profile = coverage(WEIBULL, failures, censoring, size)
             wald = coverage(WEIBULL, failures, censoring, size // 4, "wald")
             cells = [profile.cell(name) for name in ("shape", "scale", "B10", "mean")]
-            print_row([failures, censoring, *cells, wald.cell("shape"), wald.cell("B10")])
+            print_row(failures, censoring, *cells, wald.cell("shape"), wald.cell("B10"))
 
 
 def other_table(size: int) -> None:
-    print(f"\nOther families, 10 failures, {size} samples a cell.\n")
+    print(f"\nOther families, 10 failures, {size} samples a cell.")
     print_header(
         "Family", "B10, complete", "Mean, complete", "B10, random", "Mean, random", "Refused, random"
     )
     for life in OTHERS:
         whole, censored = (coverage(life, 10, censoring, size) for censoring in ("complete", "random"))
         cells = [found.cell(name) for found in (whole, censored) for name in ("B10", "mean")]
-        print_row([life.family, *cells, f"{100 * censored.refused:.1f}"])
+        print_row(life.family, *cells, f"{100 * censored.refused:.1f}")
 
 
 def main() -> None:

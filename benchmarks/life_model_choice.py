@@ -5,7 +5,8 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.life_coverage import Censoring, print_header, print_row, simulate
+from benchmarks.life_coverage import Censoring, simulate
+from benchmarks.tables import print_header, print_row
 from fiabilis_models.life.choice import choose_life
 from fiabilis_models.life.distribution import LifeDistribution
 from fiabilis_models.life.normal import Lognormal
@@ -51,7 +52,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=int, default=400, help="samples for the exponential and bathtub rows")
     size = parser.parse_args().size
-    print("Shares of samples, in %.\n")
+    print("Shares of samples, in %.")
     print_header(
         "Truth",
         "Failures",
@@ -67,7 +68,7 @@ def main() -> None:
         families, regimes = choices(life, failures, censoring, samples)
         counts = families[life.family], regimes["wear_out"], regimes["bathtub"], regimes["infant_mortality"]
         print_row(
-            [life.family, failures, censoring, samples, *(f"{100 * count / samples:.1f}" for count in counts)]
+            life.family, failures, censoring, samples, *(f"{100 * count / samples:.1f}" for count in counts)
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from benchmarks import goodness_size as designs
 from benchmarks.goodness_size import TRUTH
+from benchmarks.tables import print_header, print_row
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.life.model_free.product_limit import product_limit
 from fiabilis_models.life.model_free.turnbull import turnbull
@@ -58,7 +59,7 @@ def main():
     line, line3 = "Rank regression: shape, scale", "Rank regression: shape, scale, location"
     steps, gaps = "Kaplan-Meier: early, middle, late", "Turnbull: early, middle, late"
     kaplan_meier = reliability_covered(lambda sample, seed: product_limit(sample))
-    print("| Bounds on | Observation | Units | Samples | Coverage (%) |\n|---|---|---|---|---|")
+    print_header("Bounds on", "Observation", "Units", "Samples", "Coverage (%)")
     for title, covered, design, truth, units, size in (
         (line, parameters_covered(TRUTH), designs.stopped_at_a_date, TRUTH, 20, samples),
         (line, parameters_covered(TRUTH), designs.random_suspensions, TRUTH, 20, samples),
@@ -68,7 +69,7 @@ def main():
         (gaps, reliability_covered(turnbull), designs.irregular_inspections, TRUTH, 60, samples // 4),
     ):
         found = coverage(covered, design, truth, units, size)
-        print(f"| {title} | {design.__name__.replace('_', ' ')} | {units} | {size} | {found} |", flush=True)
+        print_row(title, design.__name__.replace("_", " "), units, size, found)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import argparse
 
 import numpy as np
 
+from benchmarks.tables import print_header, print_row
 from fiabilis_models.life.mixtures.distributions import DefectiveWeibull, WeibullMixture
 from fiabilis_models.life.mixtures.fit import estimate_defective_weibull, estimate_weibull_mixture
 from fiabilis_models.life.phases.distributions import Bertholon
@@ -27,7 +28,7 @@ def main() -> None:
     parser.add_argument("--sets", type=int, default=200, help="per row")
     parser.add_argument("--only", default="", help="the rows whose name holds this text")
     options = parser.parse_args()
-    print("| Truth | Units | Parameters covered (%) | R at B10 | R at median |\n|---|---|---|---|---|")
+    print_header("Truth", "Units", "Parameters covered (%)", "R at B10", "R at median")
     for name, estimate, truth, units, stop in CASES:
         if options.only not in name:
             continue
@@ -47,7 +48,7 @@ def main() -> None:
             )
         *parameters, early, middle = 100 * np.mean(held, axis=0)
         cells = ", ".join(f"{key} {share:.0f}" for key, share in zip(values, parameters, strict=True))
-        print(f"| {name} | {units} | {cells} | {early:.0f} | {middle:.0f} |", flush=True)
+        print_row(name, units, cells, f"{early:.0f}", f"{middle:.0f}")
 
 
 if __name__ == "__main__":

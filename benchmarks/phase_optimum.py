@@ -4,6 +4,7 @@ import argparse
 
 import numpy as np
 
+from benchmarks.tables import print_header, print_row
 from fiabilis_models.life.phases.fit import estimate_bathtub, estimate_bertholon
 from tests.support.exhaustive_phases import best_log_likelihood
 from tests.support.phase_samples import varied_sample
@@ -17,10 +18,9 @@ def main() -> None:
     parser.add_argument("--size", type=int, help="units in every sample; from 12 to 150 by default")
     parser.add_argument("--first-seed", type=int, default=20_000)
     options = parser.parse_args()
-    print(
-        "| Model | Sets | Reached | Of which higher than the exhaustive search | Worst shortfall | Misses |"
+    print_header(
+        "Model", "Sets", "Reached", "Of which higher than the exhaustive search", "Worst shortfall", "Misses"
     )
-    print("|---|---|---|---|---|---|")
     for name, estimate in ("Bertholon", estimate_bertholon), ("Bathtub", estimate_bathtub):
         leads, misses = [], []
         for seed in range(options.first_seed, options.first_seed + options.sets):
@@ -31,9 +31,7 @@ def main() -> None:
                 misses.append(f"{truth} (seed {seed})")
         lead = np.array(leads)
         reached, higher, worst = (lead >= -SLACK).sum(), (lead > SLACK).sum(), max(-lead.min(), 0)
-        print(
-            f"| {name} | {lead.size} | {reached} | {higher} | {worst:.3f} | {', '.join(misses)} |", flush=True
-        )
+        print_row(name, lead.size, reached, higher, f"{worst:.3f}", ", ".join(misses))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from benchmarks.tables import print_header, print_row
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.life.mixtures.fit import estimate_competing_modes, estimate_weibull_mixture
 from fiabilis_models.life.phases.evidence import TABLE_LEVEL, GainEvidence
@@ -35,7 +36,7 @@ def evidence(sample: LifeSample, estimators: tuple) -> list[GainEvidence]:
 
 def calibrate(sets: int) -> None:
     """A quantile regression of the gain on log log failures. Exponential lives are every test's null."""
-    print("| Test | Samples | Intercept | Slope | Mean excess |\n|---|---|---|---|---|")
+    print_header("Test", "Samples", "Intercept", "Slope", "Mean excess")
     rng = np.random.default_rng(1)
     for estimate, effort in CALIBRATED:
         sizes, gains = np.round(6 * 170 ** rng.random(effort * sets) ** 2), defaultdict(dict)
@@ -46,7 +47,7 @@ def calibrate(sets: int) -> None:
             cells = quantile_line(
                 np.log(np.log(sizes)), np.array([some.get(run, 0.0) for run in range(sizes.size)])
             )
-            print(f"| {test} | {sizes.size} |", " | ".join(f"{cell:.2f}" for cell in cells), "|", flush=True)
+            print_row(test, sizes.size, *(f"{cell:.2f}" for cell in cells))
 
 
 def quantile_line(sizes: np.ndarray, gains: np.ndarray) -> tuple[float, float, float]:
@@ -67,12 +68,12 @@ def check(sets: int) -> None:
         "the paper's Bertholon, 100 units": lambda: LifeSample.of(PAPER_BERTHOLON.sample(100, rng)),
         "the paper's bathtub, 100 units": lambda: LifeSample.of(PAPER_BATHTUB.sample(100, rng)),
     }
-    print("\n| Truth | Level | Wear-out (Bertholon) | Early | Wear-out (bathtub) |\n|---|---|---|---|---|")
+    print_header("Truth", "Level", "Wear-out (Bertholon)", "Early", "Wear-out (bathtub)")
     for truth, simulate in samples.items():
         found = [evidence(simulate(), (estimate_bertholon, estimate_bathtub)) for _ in range(sets // 3)]
         for level in 0.05, 0.005:
             shares = np.mean([[one.supported(level) for one in row] for row in found], axis=0)
-            print(f"| {truth} | {level:.1%} |", " | ".join(f"{share:.1%}" for share in shares), "|")
+            print_row(truth, f"{level:.1%}", *(f"{share:.1%}" for share in shares))
 
 
 def main() -> None:
