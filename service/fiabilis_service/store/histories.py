@@ -59,7 +59,7 @@ def entries_of(connection: Connection, asset_ids: Iterable[str]) -> dict[str, li
     query = select(events.c.asset, *instants, *(events.c[name] for name in Entry._fields[2:]))
     found: dict[str, list[Entry]] = {asset_id: [] for asset_id in asset_ids}
     for batch in batches(found):
-        for row in connection.execute(query.where(events.c.asset.in_(batch))):
+        for row in connection.execute(query.where(events.c.asset.in_(batch))).all():
             found[row[0]].append(Entry._make(row[1:]))
     return found
 
