@@ -34,7 +34,7 @@ class Settings(BaseSettings):
     max_upload_bytes: int = Field(256 * 2**20, gt=0)
     max_queued_jobs: int = Field(10_000, gt=0)
     requests_per_minute: int = Field(30_000, gt=0)
-    # How long a server goes on trusting a key without looking it up again.
+    # How long a server goes on trusting a key, or a fit that it predicts from, without looking it up again.
     key_memory_seconds: float = Field(0.25, ge=0, le=60)
     # A worker that has been silent for this long is taken for dead.
     lease_seconds: float = Field(30, gt=0)

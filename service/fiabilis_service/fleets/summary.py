@@ -57,7 +57,7 @@ def refit_result(
         for group in slices.values()
     ]
     ahead = total(
-        (terms[:3].tolist(), group[0].shared_variance)
+        (list(terms[:3]), group[0].shared_variance)
         for terms, group in zip(sums, slices.values(), strict=True)
     )
     planned = round(sum(terms[3] for terms in sums))

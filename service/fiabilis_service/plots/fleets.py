@@ -2,8 +2,7 @@
 
 from datetime import datetime
 
-from fiabilis_models.text import Text, say
-from fiabilis_service.plots.curves import bounds_label
+from fiabilis_models.text import Percent, Text, say
 from fiabilis_service.plots.figure import Axis, Figure, Plot, Series
 from fiabilis_service.store.analyses import StoredAnalysis
 
@@ -12,9 +11,18 @@ _BACKTEST = Text("Past forecasts and what followed", "Prévisions passées et r�
 _EXPECTED = Text("Expected", "Attendues")
 
 
-def _failures_axis(analysis: StoredAnalysis) -> Axis:
+def _interval_label(analysis: StoredAnalysis) -> Text:
+    level = Percent(analysis.result["confidence"])
+    return say("{level} prediction interval", "Intervalle de prévision à {level}", level=level)
+
+
+def _failures_axis(analysis: StoredAnalysis, highest: float | None = None) -> Axis:
     days = float(analysis.result["horizon_days"])
-    return Axis(label=say("Failures in {days} days", "Défaillances en {days} jours", days=days), lowest=0)
+    return Axis(
+        label=say("Failures in {days} days", "Défaillances en {days} jours", days=days),
+        lowest=0,
+        highest=highest,
+    )
 
 
 def _risks(analysis: StoredAnalysis) -> Figure:
@@ -26,10 +34,11 @@ def _risks(analysis: StoredAnalysis) -> Figure:
         y=list(range(len(top))),
         lower=[line["failures_bounds"]["lower"] for line in top],
         upper=[line["failures_bounds"]["upper"] for line in top],
-        band_label=bounds_label(analysis.result["confidence"]),
+        band_label=_interval_label(analysis),
     )
     assets = Axis(label=Text("Asset", "Équipement"), categories=[line["asset"] for line in top])
-    return Figure(title=_RISKS, x=_failures_axis(analysis), y=assets, series=[series])
+    highest = 1.05 * max(max(line["failures_bounds"]["upper"], line["expected_failures"], 1) for line in top)
+    return Figure(title=_RISKS, x=_failures_axis(analysis, highest), y=assets, series=[series])
 
 
 def _backtest(analysis: StoredAnalysis) -> Figure:
@@ -41,7 +50,7 @@ def _backtest(analysis: StoredAnalysis) -> Figure:
         y=[line["expected_failures"] for line in lines],
         lower=[line["bounds"]["lower"] for line in lines],
         upper=[line["bounds"]["upper"] for line in lines],
-        band_label=bounds_label(analysis.result["confidence"]),
+        band_label=_interval_label(analysis),
     )
     seen = Series(
         label=Text("Observed", "Observées"), style="points", x=dates, y=[line["failures"] for line in lines]

@@ -28,7 +28,8 @@ _SHOWN = (
         fleet_runs.c.fleet,
         fleet_runs.c.published_at,
         exists()
-        .where((current.pinned_id == model.id) | (current.pinned_id == model.pinned_id))
+        .where(current.asset == model.asset, current.component == model.component)
+        .where(current.pinned_id.in_([model.id, model.pinned_id]))
         .correlate(asset_models)
         .label("pinned"),
     )
@@ -112,13 +113,13 @@ def totals(connection: Connection, run_id: str, since: datetime) -> Row[Any]:
     counted = {status: model.status == status for status in ("refitted", "unchanged", "pinned", "failed")}
     counted["changed"] = model.change != "new"
     uncosted = func.count().filter(fresh, model.expected_cost.is_(None))
-    query: Select[Any] = select(
+    columns: list[ColumnElement[Any]] = [
         func.count().label("assets"),
         *(func.count().filter(condition).label(name) for name, condition in counted.items()),
         func.count().filter(fresh).label("summed"),
         case((uncosted == 0, func.sum(model.expected_cost).filter(fresh))).label("expected_cost"),
-    )
-    return connection.execute(query.where(model.run == run_id)).one()
+    ]
+    return connection.execute(select(*columns).where(model.run == run_id)).one()
 
 
 def flag_worse_than_peers(connection: Connection, run_id: str, risk: float) -> int:
