@@ -73,7 +73,9 @@ def create_app(runtime: Runtime) -> FastAPI:
     app.state.metrics = Metrics(runtime.database)
     # Gives the explorer its Authorize button; `Access` does the checking.
     bearer = Depends(HTTPBearer(auto_error=False, description="A key from `fiabilis keys create`."))
-    for router in (predictions.router, submission_router(runtime.kinds.values()), *ROUTERS):
+    # Routes are tried in order, and a prediction is quick enough for that to show, as would a dependency.
+    app.include_router(predictions.router, responses=PROBLEM_RESPONSES)
+    for router in (submission_router(runtime.kinds.values()), *ROUTERS):
         app.include_router(router, dependencies=[bearer], responses=PROBLEM_RESPONSES)
     app.include_router(health.router)
     mount_pages(app)

@@ -1,5 +1,6 @@
 """Who may call the API and open the pages. Decided before any body is read."""
 
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from fastapi import Request
@@ -67,11 +68,16 @@ def _require_small_form(request: Request) -> None:
         raise TooLarge(Text("This form is too large.", "Ce formulaire est trop volumineux."))
 
 
+@lru_cache(maxsize=8)
+def _is_local(host: str) -> bool:
+    return is_loopback(urlsplit(f"//{host}").hostname or "")
+
+
 def _require_local_caller(request: Request) -> None:
     """A page elsewhere can make a browser call loopback; Host and Origin give it away."""
     host, origin = request.headers.get("host", ""), request.headers.get("origin")
     try:
-        local = is_loopback(urlsplit(f"//{host}").hostname or "")
+        local = _is_local(host)
         same_origin = origin is None or urlsplit(origin).netloc == host
     except ValueError:
         local = same_origin = False

@@ -17,6 +17,8 @@ from fiabilis_service.jobs.runtime import Runtime
 
 router = APIRouter(prefix="/v1/predictions", tags=["Predictions"])
 
+# What the bearer dependency writes in the specification of every other route.
+_NEEDS_KEY: dict[str, Any] = {"security": [{"HTTPBearer": []}]}
 _BEARING = {"family": "weibull", "parameters": {"shape": 1.5, "scale": 570_000}}
 EXAMPLES = {
     "Reliability and B10 life of a new part": {
@@ -34,10 +36,10 @@ EXAMPLES = {
 }
 
 
-@router.post("", summary="Predict from a model", response_model=Prediction)
+@router.post("", summary="Predict from a model", response_model=Prediction, openapi_extra=_NEEDS_KEY)
 async def create_prediction(
     body: Annotated[PredictionRequest, Body(openapi_examples=explorer_examples(EXAMPLES))],
-    # Plain parameters rather than the usual dependencies, each of which takes 50 µs to solve.
+    # Plain parameters rather than the usual dependencies, which are slow to solve at this scale.
     request: Request,
     accept_language: AcceptLanguage = None,
 ) -> Response:

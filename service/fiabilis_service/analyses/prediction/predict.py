@@ -1,7 +1,6 @@
 """From a request to its prediction."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from fiabilis_models.fits import IntervalMethod, Model
 from fiabilis_models.life.distribution import LifeDistribution
 from fiabilis_models.life.simulate import negative_lives
 from fiabilis_models.life.survivor import from_age
-from fiabilis_models.life.uncertainty import Band
 from fiabilis_models.repairable.forecast import expected_failures, failure_probability
 from fiabilis_models.repairable.process import RepairableProcess, State
 from fiabilis_models.text import Text, say
@@ -26,24 +24,17 @@ from fiabilis_service.analyses.prediction.bounds import (
     has_small_region,
 )
 from fiabilis_service.analyses.prediction.evidence import Evidence, read_evidence
+from fiabilis_service.analyses.prediction.layout import Fields, add_intervals, lay_out
 from fiabilis_service.analyses.prediction.schemas import (
-    PredictedLife,
-    PredictedPoint,
     Prediction,
     PredictionRequest,
 )
 from fiabilis_service.analyses.prediction.subject import subject_of
 
-_CURVES = ("reliability", "unreliability", "density", "hazard", "cumulative_hazard")
 _REPAIRABLE_ONLY = ("history", "asset", "preventive_interval")
 # Beyond this multiple of the oldest age in its data, a fit is said to be extrapolated.
 _FAR = 2
 _FEW_POINTS = 30
-# Each schema's fields in order, with their defaults.
-_PREDICTION, _POINT, _LIFE = (
-    {name: None if field.is_required() else field.default for name, field in schema.model_fields.items()}
-    for schema in (Prediction, PredictedPoint, PredictedLife)
-)
 
 
 def predict(request: PredictionRequest, context: Context) -> Prediction:
@@ -64,7 +55,7 @@ def is_quick(request: PredictionRequest, evidence: Evidence) -> bool:
 
 def prediction_fields(
     request: PredictionRequest, context: Context, evidence: Evidence | None = None
-) -> dict[str, Any]:
+) -> Fields:
     """Every field of a `Prediction`, as plain values: building one costs more than most predictions do.
 
     `evidence` is that of the request's stored fit, for a caller who has it.
@@ -82,21 +73,15 @@ def prediction_fields(
         context.warn(subject.caveats)
         state = subject.state
         age, life_age, life = subject.age, state.virtual_age, model.next_failure(state)
-        curves = _curves(life, times) | _repairs(request, model, state, times)
-        answer: dict[str, Any] = {"virtual_age": life_age, "assumptions": subject.assumptions}
+        repairs = _repairs(request, model, state, times)
+        overall: Fields = {**_moments(life), "virtual_age": life_age, "assumptions": subject.assumptions}
     else:
         _refuse_repairable_fields(request, model.family)
-        subject, age, life_age = None, request.age or 0.0, request.age or 0.0
+        subject, age, life_age, repairs = None, request.age or 0.0, request.age or 0.0, {}
         life = from_age(resolved.life(), age)
-        context.warn(negative_lives(life, _COUNTED))
-        curves, answer = _curves(life, times), {}
-    lives = life.time_at(-np.log(levels)) if levels.size else levels
-    answer |= {
-        "mean": life.mean(),
-        "standard_deviation": life.standard_deviation(),
-        "points": _rows(_POINT, {"time": times, **curves}),
-        "lives": _rows(_LIFE, {"reliability": levels, "time": lives}),
-    }
+        overall, caveats = _outline(life, evidence)
+        context.warn(caveats)
+    answer = lay_out({**overall, "family": model.family, "age": age}, life, times, levels, repairs)
     if evidence:
         context.warn(_extrapolation(evidence, model, age + max(request.times, default=0.0)))
     if (evidence or resolved.asset) and request.interval_method != "none":
@@ -111,17 +96,25 @@ def prediction_fields(
             request.seed,
         )
         if bounds := _bounds(evidence, resolved.asset, question, context):
-            _add_intervals(answer, bounds, question.confidence)
+            add_intervals(answer, bounds, question.confidence)
     elif request.interval_method not in (None, "none"):
         context.warn([_no_intervals(_NO_DATA)])
     warnings = [{"code": caveat.code, "detail": caveat.detail} for caveat in context.caveats]
-    return {**_PREDICTION, "family": model.family, "age": age, "warnings": warnings, **answer}
+    return {**answer, "warnings": warnings}
 
 
-def _curves(life: LifeDistribution, times: Floats) -> dict[str, Floats]:
-    cumulative, hazard, density = life.curves(times)
-    return dict(
-        zip(_CURVES, (np.exp(-cumulative), -np.expm1(-cumulative), density, hazard, cumulative), strict=True)
+def _moments(life: LifeDistribution) -> Fields:
+    return {"mean": life.mean(), "standard_deviation": life.standard_deviation()}
+
+
+def _outline(life: LifeDistribution, evidence: Evidence | None) -> tuple[Fields, tuple[Caveat, ...]]:
+    """What does not depend on the times asked. That of a stored fit's own life is found once."""
+
+    def outline() -> tuple[Fields, tuple[Caveat, ...]]:
+        return _moments(life), negative_lives(life, _COUNTED)
+
+    return (
+        evidence.workings.get("outline", outline) if evidence and life is evidence.fitted.model else outline()
     )
 
 
@@ -153,11 +146,6 @@ def _refuse_repairable_fields(request: PredictionRequest, family: str) -> None:
             raise InvalidInput(reason, name)
 
 
-def _rows(defaults: dict[str, Any], columns: dict[str, Floats]) -> list[dict[str, Any]]:
-    rows = zip(*[column.tolist() for column in columns.values()], strict=True)
-    return [{**defaults, **dict(zip(columns, row, strict=True)), "intervals": {}} for row in rows]
-
-
 def _level_and_method(
     request: PredictionRequest, evidence: Evidence | None
 ) -> tuple[float, IntervalMethod | None]:
@@ -180,29 +168,6 @@ def _bounds(
         return None
     context.warn(bounds.life.caveats if bounds else [_no_intervals(_NO_METHOD)])
     return bounds
-
-
-def _add_intervals(answer: dict[str, Any], bounds: Answer, confidence: float) -> None:
-    life = bounds.life
-    overall = {"mean": life.mean, "standard_deviation": life.standard_deviation}
-    overall |= {"virtual_age": bounds.virtual_age} if bounds.virtual_age else {}
-    answer["intervals"] = {
-        name: _sides(side.lower, answer[name], side.upper) for name, side in overall.items()
-    }
-    _attach(answer["points"], {name: getattr(life, name) for name in _CURVES} | bounds.repairs)
-    _attach(answer["lives"], {"time": life.lives})
-    answer |= {"confidence": confidence, "interval_method": life.method}
-
-
-def _attach(rows: list[dict[str, Any]], bands: dict[str, Band]) -> None:
-    for name, band in bands.items():
-        for row, lower, upper in zip(rows, band.lower.tolist(), band.upper.tolist(), strict=True):
-            row["intervals"][name] = _sides(lower, row[name], upper)
-
-
-def _sides(lower: float, estimate: float, upper: float) -> dict[str, float]:
-    """Rounding, or a coarse region, must not leave an estimate outside its own interval."""
-    return {"lower": min(lower, estimate), "upper": max(upper, estimate)}
 
 
 def _extrapolation(evidence: Evidence, model: Model, furthest: float) -> list[Caveat]:
