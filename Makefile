@@ -11,8 +11,9 @@ install: $(UV)
 run: install
 	$(BIN)/fiabilis serve $(ARGS)
 
+# Three at once even on two cores: the fault tests spend much of their time waiting.
 test: install
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -15,17 +15,19 @@ ROOT = Path(__file__).parents[2]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 
 
-def validate(**variables):
+def validate(env_file):
     if not shutil.which("docker-compose"):
         skip_without("Compose", "put docker-compose on the PATH")
-    command = ["docker-compose", "--env-file", os.devnull, "config", "-q"]
-    environment = {"PATH": os.environ["PATH"], **variables}
+    command = ["docker-compose", "--env-file", env_file, "config", "-q"]
+    environment = {"PATH": os.environ["PATH"]}
     return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
 
 
-def test_the_file_is_valid_and_has_no_default_password():
-    assert validate(POSTGRES_PASSWORD="chosen").returncode == 0
-    assert "POSTGRES_PASSWORD" in validate().stderr
+def test_the_file_is_valid_and_has_no_default_password(tmp_path):
+    (tmp_path / "chosen").write_text("POSTGRES_PASSWORD=chosen")
+    (tmp_path / "empty").touch()
+    assert validate(tmp_path / "chosen").returncode == 0
+    assert "POSTGRES_PASSWORD" in validate(tmp_path / "empty").stderr
 
 
 def test_its_commands_serve_a_queued_fit(tmp_path, postgresql_url, redis_url):

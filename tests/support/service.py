@@ -97,7 +97,7 @@ class Processes:
             self.kill(process)
 
     def run(self, *arguments, **options):
-        command = [*self.program, *map(str, arguments)]
+        command = [sys.executable, "-m", "fiabilis_cli", *map(str, arguments)]
         return subprocess.run(
             command, env=self.environment, capture_output=True, text=True, timeout=600, **options
         )
