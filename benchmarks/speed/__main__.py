@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import warnings
 
 from threadpoolctl import threadpool_limits
 
@@ -39,7 +38,6 @@ def main() -> None:
     for name in [name for name in os.environ if name.startswith("FIABILIS_")]:
         del os.environ[name]
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MPLBACKEND="agg")
-    warnings.simplefilter("ignore")
     if set(parts) & set(BESIDE_PEERS):
         print_header(*COLUMNS)
     with threadpool_limits(1):
