@@ -52,6 +52,12 @@ def format_number(value: float, language: Language, digits: int = SIGNIFICANT_DI
     return written.replace(",", NARROW_SPACE).replace(".", ",") if language == "fr" else written
 
 
+def precise_percent(fraction: float, decimals: int) -> Text:
+    """With up to so many decimals, for a probability that `Percent` would round to 100 %."""
+    written = f"{100 * fraction:.{decimals}f}".rstrip("0").rstrip(".") + NARROW_SPACE + "%"
+    return Text(written, written.replace(".", ","))
+
+
 def _written(value: object, language: Language) -> str:
     if isinstance(value, Text):
         return value.in_language(language)

@@ -6,7 +6,6 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from fiabilis_models.arrays import Floats
-from fiabilis_models.decisions.choice import first_life, has_constant_rate, renews_at_failure
 from fiabilis_models.decisions.demand import NEGLIGIBLE, Demand, require_bounded
 from fiabilis_models.decisions.integrals import RunningIntegral, landmark_ages, mean_life
 from fiabilis_models.decisions.lattice import cell_averages, convolve
@@ -18,6 +17,7 @@ from fiabilis_models.progress import Progress, silent
 from fiabilis_models.repairable.forecast import added_hazard, sample_failures
 from fiabilis_models.repairable.process import RepairableProcess, State
 from fiabilis_models.text import Text, say
+from fiabilis_models.traits import first_life, has_constant_rate, renews_at_failure
 
 DemandMethod: TypeAlias = Literal["poisson", "steady_state", "renewal", "simulation"]
 

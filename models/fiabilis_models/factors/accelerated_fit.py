@@ -17,9 +17,9 @@ from fiabilis_models.factors.conditional import LARGEST_LOG
 from fiabilis_models.factors.design import Design
 from fiabilis_models.factors.inference import (
     ChiSquareTest,
+    EstimateError,
     Estimates,
     Regression,
-    Uncertainty,
     require_failures,
     require_shape,
     thin_data,
@@ -201,9 +201,9 @@ def _regression(
     jacobian = np.diag(np.append([1.0, 1.0], 1 / design.spread))
     jacobian[1, 2:] = design.centre / design.spread
     uncertainty = (
-        Uncertainty(covariance)
+        EstimateError(covariance)
         if distribution == "exponential"
-        else Uncertainty.observed(covariance, failures)
+        else EstimateError.observed(covariance, failures)
     )
     estimates = Estimates(uncertainty, confidence)
     if spread := model.shape or model.sigma:

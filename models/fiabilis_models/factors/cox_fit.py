@@ -12,10 +12,10 @@ from fiabilis_models.factors.cox_model import TAIL_SHAPES, Cox
 from fiabilis_models.factors.design import Design, require_independent
 from fiabilis_models.factors.inference import (
     ChiSquareTest,
+    EstimateError,
     Estimates,
     Regression,
     SamplingLaw,
-    Uncertainty,
     require_failures,
     thin_data,
 )
@@ -134,7 +134,7 @@ class CoxEstimate:
 def fit_cox(estimate: CoxEstimate, assets: Ints | None = None, confidence: float = 0.9) -> Regression[Cox]:
     """The log-likelihood is the partial one."""
     design, summit, sample = estimate.design, estimate.summit, estimate.sets.sample
-    uncertainty = Uncertainty(summit.covariance()).by_asset(estimate.influence, assets)
+    uncertainty = EstimateError(summit.covariance()).by_asset(estimate.influence, assets)
     fit = Estimates(uncertainty, confidence).regression(
         estimate.model(), summit.point, design, estimate.diverging, np.diag(1 / design.spread)
     )

@@ -86,7 +86,7 @@ class Regression(Fit[M_co], Generic[M_co]):
 
 
 @dataclass(frozen=True, eq=False)
-class Uncertainty:
+class EstimateError:
     """The covariance of an estimate, in the units in which it was searched."""
 
     covariance: Floats
@@ -97,19 +97,19 @@ class Uncertainty:
     widening: float = 1.0
 
     @classmethod
-    def observed(cls, covariance: Floats, failures: float) -> "Uncertainty":
+    def observed(cls, covariance: Floats, failures: float) -> "EstimateError":
         """For a fit with a shape. These intervals are exact for complete lognormal lives."""
         freedom = max(failures - (len(covariance) - 1), 1.0)
         return cls(covariance, freedom, widening=math.sqrt(failures / freedom))
 
-    def by_asset(self, influence: Callable[[], Floats], assets: Ints | None) -> "Uncertainty":
+    def by_asset(self, influence: Callable[[], Floats], assets: Ints | None) -> "EstimateError":
         """The sandwich estimate, if assets have several lives and there are enough assets."""
         if assets is None:
             return self
         clusters, parameters = int(assets.max()) + 1, len(self.covariance)
         if clusters < max(FEWEST_ASSETS, 2 * parameters):
             caveat = Caveat("few_assets", say(*_FEW_ASSETS, assets=clusters))
-            return Uncertainty(self.covariance, self.degrees_of_freedom, False, (caveat,), self.widening)
+            return EstimateError(self.covariance, self.degrees_of_freedom, False, (caveat,), self.widening)
         sums = np.array([np.bincount(assets, row, clusters) for row in influence()])
         # The sandwich as multiples of the model's own variance, along its principal directions.
         root = _root(self.covariance)
@@ -118,7 +118,9 @@ class Uncertainty:
         collapsed = multiples < _COLLAPSED
         robust_root = root @ directions * np.sqrt(np.where(collapsed, max(multiples.mean(), 1.0), multiples))
         freedom, caveats = clusters - parameters, (_LONE_ASSET,) if collapsed.any() else ()
-        return Uncertainty(robust_root @ robust_root.T, freedom, True, caveats, math.sqrt(clusters / freedom))
+        return EstimateError(
+            robust_root @ robust_root.T, freedom, True, caveats, math.sqrt(clusters / freedom)
+        )
 
     def law(self, jacobian: Floats) -> SamplingLaw:
         return SamplingLaw(self.widening * (jacobian @ _root(self.covariance)), self.degrees_of_freedom)
@@ -136,7 +138,7 @@ class Uncertainty:
 class Estimates:
     """Collects standard errors and intervals by parameter name, and then makes the fit."""
 
-    def __init__(self, uncertainty: Uncertainty, confidence: float) -> None:
+    def __init__(self, uncertainty: EstimateError, confidence: float) -> None:
         self.uncertainty = uncertainty
         self.freedom = uncertainty.degrees_of_freedom or math.inf
         self.reach = float(stdtrit(self.freedom, (1 + confidence) / 2)) * uncertainty.widening

@@ -38,7 +38,6 @@ class HeldOut:
 
 @dataclass(frozen=True, kw_only=True)
 class NeuralFit(Fit[Neural]):
-    network: Network
     held_out: HeldOut
     importance: dict[str, float]
 
@@ -84,7 +83,6 @@ def fit_neural(
         model,
         -_loss(rows, network, inputs.matrix),
         caveats=few_failures(sample.failures, ENOUGH_FAILURES) + (() if wins else (_SIMPLER,)),
-        network=network,
         held_out=HeldOut(split.count, neural.sum(), linear.sum(), split.total(neural - linear)[1], wins),
         importance=importance.increase,
     )

@@ -11,7 +11,7 @@ from fiabilis_models.arrays import Flags, Floats
 from fiabilis_models.errors import NotEstimable
 from fiabilis_models.factors.conditional import exponential_of
 from fiabilis_models.factors.design import Design, estimable
-from fiabilis_models.factors.inference import Estimates, Regression, Uncertainty
+from fiabilis_models.factors.inference import EstimateError, Estimates, Regression
 from fiabilis_models.factors.newton import maximise
 from fiabilis_models.factors.partial_likelihood import PartialLikelihood, RiskSets
 from fiabilis_models.factors.proportional import LogLinear
@@ -133,7 +133,7 @@ def least_squares_errors(line: Line, confidence: float) -> Regression[Model]:
     gradients, rows = with_intercept(design.matrix), design.rows
     squares = float(((table.log_rate - line.log_rates()) ** 2).sum())
     freedom = rows - len(gradients)
-    uncertainty = Uncertainty(squares / freedom * np.linalg.inv(gradients @ gradients.T), freedom)
+    uncertainty = EstimateError(squares / freedom * np.linalg.inv(gradients @ gradients.T), freedom)
     jacobian = np.diag(np.append(1.0, 1 / design.spread))
     jacobian[0, 1:] = -design.centre / design.spread
     estimates = Estimates(uncertainty, confidence)

@@ -26,6 +26,5 @@ def stretches(histories: Histories) -> tuple[LifeSample, Ints]:
     """
     rows = np.flatnonzero(histories.watched)
     entry = Nhpp(1.0, 1.0).law.virtual_ages(histories)[rows]
-    return LifeSample.of(entry + histories.gap[rows], histories.failed[rows], entry=entry), histories.asset[
-        rows
-    ]
+    sample = LifeSample.of(entry + histories.gap[rows], histories.failed[rows], entry=entry)
+    return sample, histories.asset[rows]

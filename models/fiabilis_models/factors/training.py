@@ -97,8 +97,6 @@ class Network:
 
     point: Floats
     units: int
-    penalty: float = 0.0
-    effective_weights: float = 0.0
 
     @property
     def shape(self) -> float:
@@ -163,7 +161,7 @@ def train(loss: Loss, matrix: Floats, options: NetworkOptions, progress: Progres
             )
             if settled and step > _STEPS_AT_FIRST_PENALTY:
                 break
-    return Network(network.point, units, penalty, effective)
+    return network
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,9 @@ from fiabilis_models.factors.cox_fit import CoxEstimate
 from fiabilis_models.factors.design import Design, require_independent
 from fiabilis_models.factors.inference import (
     ChiSquareTest,
+    EstimateError,
     Estimates,
     Regression,
-    Uncertainty,
     require_failures,
     require_shape,
     thin_data,
@@ -57,7 +57,7 @@ def fit_jointly(
     _require_shape(summit)
     solution = _Solution(rows, design, summit.point, summit.diverging(np.append([1, 1], design.span))[2:])
     covariance = summit.covariance()
-    uncertainty = Uncertainty.observed(covariance, sample.failures).by_asset(
+    uncertainty = EstimateError.observed(covariance, sample.failures).by_asset(
         lambda: covariance @ solution.scores(), assets
     )
     test = ChiSquareTest.of(2 * (summit.value - rows.maximum(design.matrix[:0]).value), len(design.matrix))
@@ -88,7 +88,7 @@ def fit_weibull_cox(
         pull[:2] += own @ solution.scores()[:2]
         return pull
 
-    uncertainty = Uncertainty.observed(covariance, sample.failures).by_asset(influence, assets)
+    uncertainty = EstimateError.observed(covariance, sample.failures).by_asset(influence, assets)
     fit = solution.regression(WeibullCox, uncertainty, confidence)
     return replace(fit, likelihood_ratio_test=estimate.likelihood_ratio_test())
 
@@ -132,7 +132,7 @@ class _Solution:
         jacobian[2:, 0] = -slopes / design.spread / shape
         return np.asarray(jacobian / shape)
 
-    def regression(self, family: type[W], uncertainty: Uncertainty, confidence: float) -> Regression[W]:
+    def regression(self, family: type[W], uncertainty: EstimateError, confidence: float) -> Regression[W]:
         model, jacobian, separated = self.model(family), self.jacobian(), bool(self.diverging.any())
         estimates = Estimates(uncertainty, confidence)
         estimates.add_positive("shape", model.shape, jacobian[0])

@@ -1,1 +1,1 @@
-"""Numerical tools that the fits share."""
+"""How the hot loops of every model are compiled."""

@@ -44,5 +44,10 @@ class Cloud:
     def bounds(self, values: Floats) -> Floats:
         return np.take_along_axis(values, self.bounding(values), axis=0)
 
+    def span(self, values: Floats) -> Interval:
+        """The interval of a quantity, given its value under each model."""
+        return Interval(*self.bounds(values).tolist())
+
     def interval(self, name: str) -> Interval:
-        return Interval(*self.bounds(1 / self.scale if name == "rate" else getattr(self, name)).tolist())
+        """Of a parameter."""
+        return self.span(1 / self.scale if name == "rate" else getattr(self, name))

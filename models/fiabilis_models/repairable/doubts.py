@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc, gammaln
 
-from fiabilis_models.caveats import Caveat, few_failures
+from fiabilis_models.caveats import FEW_FAILURES, Caveat, few_failures
 from fiabilis_models.repairable.forecast import added_hazard
 from fiabilis_models.repairable.process import AS_NEW, AS_OLD, Law
 from fiabilis_models.repairable.search import Survey
@@ -26,7 +26,7 @@ def doubts(found: Survey, law: Law) -> tuple[Caveat, ...]:
     surface = found.surface
     return (
         *surface.histories.caveats,
-        *few_failures(surface.failures, 10 + _FAILURES_PER_EFFECT * surface.dimensions),
+        *few_failures(surface.failures, FEW_FAILURES + _FAILURES_PER_EFFECT * surface.dimensions),
         *_boundaries(surface, found.best),
         *_rival(found),
         *_untold_effects(found),

@@ -47,7 +47,7 @@ class Outlook:
         return cls(cloud, ages, float(history.gap[-1]))
 
     def virtual_age_interval(self) -> Interval:
-        return Interval(*self.cloud.bounds(self.virtual_age).tolist())
+        return self.cloud.span(self.virtual_age)
 
     def next_failure(self, method: IntervalMethod, times: Floats, reliability_levels: Floats) -> LifeBands:
         """On the time to the next failure, if no work is done before it."""
@@ -99,9 +99,7 @@ class Outlook:
             lives = self._lives(_HAZARDS)
             mean = lives @ _WEIGHTS
             deviation = mean * np.sqrt((lives / mean[:, None] - 1) ** 2 @ _WEIGHTS)
-        return Interval(*self.cloud.bounds(mean).tolist()), Interval(
-            *self.cloud.bounds(np.nan_to_num(deviation)).tolist()
-        )
+        return self.cloud.span(mean), self.cloud.span(np.nan_to_num(deviation))
 
     @property
     def _columns(self) -> tuple[Floats, Floats, Floats]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from fiabilis_models.arrays import Floats, Ints
 from fiabilis_models.caveats import Caveat
-from fiabilis_models.decisions.choice import first_life
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.fits import Model
 from fiabilis_models.life.distribution import LifeDistribution
@@ -20,6 +19,7 @@ from fiabilis_models.systems.layout import lay_out, require_known
 from fiabilis_models.systems.nodes import Node, Standby
 from fiabilis_models.systems.structure import build_structure
 from fiabilis_models.text import say
+from fiabilis_models.traits import first_life
 
 PERIODS = 50
 # Work is counted in events times (components + this), which is about proportional to time.

@@ -70,6 +70,11 @@ class System:
         self.timed = [part for part in self.parts.values() if not part.fixed]
         self.repairable = [part for part in self.timed if part.mean_downtime is not None]
 
+    @property
+    def all_timed(self) -> bool:
+        """Whether no part is known by a fixed probability alone."""
+        return len(self.timed) == len(self.parts)
+
     def hazards(self, time: Floats, repaired: bool) -> Floats:
         """One row per time, one column per part."""
         hazards = np.empty((len(time), len(self.parts)))

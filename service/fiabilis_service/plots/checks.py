@@ -1,16 +1,14 @@
 """The plots of the analyses without a model, and of reliability tests."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from fiabilis_models.arrays import Floats
 from fiabilis_models.errors import Refusal
 from fiabilis_models.life.model_free.curve import StepCurve, spread_rows
 from fiabilis_models.life.ranks.regression import fit_by_ranks
 from fiabilis_models.text import Text, join, say
-from fiabilis_service.plots.curves import MOST_POINTS, bounds_label, curve
+from fiabilis_service.plots.curves import MOST_POINTS, bounds_label, column, curve
 from fiabilis_service.plots.figure import Axis, Figure, Marker, Plot
 from fiabilis_service.plots.life import stored_sample
 from fiabilis_service.plots.life_curves import AGE, HAZARD, RELIABILITY, LifeView, step_series
@@ -25,10 +23,6 @@ _SEQUENTIAL = Text("Sequential test", "Essai séquentiel")
 _CHARACTERISTIC = Text("Operating characteristic", "Courbe d’efficacité")
 _TOTAL_TIME = Text("Total time on test", "Temps d’essai cumulé")
 _GREEN, _RED = 2, 1
-
-
-def _column(rows: list[dict[str, Any]], name: str) -> Floats:
-    return floats([row[name] for row in rows])
 
 
 def _ranks_on_paper(family: str, analysis: StoredAnalysis) -> Figure:
@@ -49,7 +43,7 @@ def _curve(analysis: StoredAnalysis) -> Figure:
     result = analysis.result
     rows = [result["rows"][row] for row in spread_rows(len(result["rows"]), MOST_POINTS // 2 - 1)]
     names = ("earliest", "time", "cumulative_hazard", "reliability", "lower", "upper")
-    found = StepCurve(result["method"], *(_column(rows, name) for name in names))  # type: ignore[arg-type]
+    found = StepCurve(result["method"], *(column(rows, name) for name in names))  # type: ignore[arg-type]
     start = max(analysis.request.get("from_age", 0), float(stored_sample(analysis).entry.min()))
     series = [step_series(found, start, result["confidence"], colour=0)]
     return Figure(
@@ -62,7 +56,7 @@ def _cumulative_hazard(analysis: StoredAnalysis) -> Figure:
     [steps] = _curve(analysis).series
     with np.errstate(divide="ignore"):
         hazard, lower, upper = (
-            np.abs(np.log(floats(column or []))) for column in (steps.y, steps.upper, steps.lower)
+            np.abs(np.log(floats(side or []))) for side in (steps.y, steps.upper, steps.lower)
         )
     series = curve(
         steps.label, floats(steps.x), hazard, steps.style, lower, upper, band_label=steps.band_label
@@ -72,21 +66,21 @@ def _cumulative_hazard(analysis: StoredAnalysis) -> Figure:
     )
 
 
-def _class_bars(title: Text, label: Text, column: str, analysis: StoredAnalysis) -> Figure:
+def _class_bars(title: Text, label: Text, field: str, analysis: StoredAnalysis) -> Figure:
     rows, statistics = analysis.result["rows"], analysis.result["statistics"]
-    centres = _column(rows, "start") / 2 + _column(rows, "end") / 2
+    centres = column(rows, "start") / 2 + column(rows, "end") / 2
     return Figure(
         title=title,
         x=Axis(label=AGE, lowest=0, highest=rows[-1]["end"]),
-        y=Axis(label=label, whole=column == "failures"),
-        series=[curve(None, centres, _column(rows, column), "bars")],
+        y=Axis(label=label, whole=field == "failures"),
+        series=[curve(None, centres, column(rows, field), "bars")],
         markers=[Marker(label=Text("Mean", "Moyenne"), x=statistics["mean"])] if statistics else [],
     )
 
 
 def _class_reliability(analysis: StoredAnalysis) -> Figure:
     rows = [{"end": 0, "reliability": 1, "lower": 1, "upper": 1}, *analysis.result["rows"]]
-    ages, reliability, lower, upper = (_column(rows, name) for name in rows[0])
+    ages, reliability, lower, upper = (column(rows, name) for name in rows[0])
     label, band_label = Text("Observed", "Observations"), bounds_label(analysis.result["confidence"])
     series = curve(label, ages, reliability, "line", lower, upper, band_label=band_label)
     return Figure(
@@ -99,7 +93,7 @@ def _sequential(analysis: StoredAnalysis) -> Figure:
     result = analysis.result
     shown = max(result["failures"] + 3, result["fixed_length_test"]["allowed_failures"] + 1)
     rows = result["boundaries"][: shown + 1]
-    failures, accept, reject = (_column(rows, name) for name in ("failures", "accept_at", "reject_until"))
+    failures, accept, reject = (column(rows, name) for name in ("failures", "accept_at", "reject_until"))
     times = [0.0, *sorted(analysis.request.get("failure_times", []))[: result["failures"]], result["time"]]
     counts = [*range(result["failures"] + 1), result["failures"]]
     return Figure(
@@ -121,7 +115,7 @@ def _operating_characteristic(analysis: StoredAnalysis) -> Figure:
         title=_CHARACTERISTIC,
         x=Axis(label=Text("True MTBF", "MTBF réelle"), scale="log"),
         y=Axis(label=Text("Probability of accepting", "Probabilité d’acceptation"), percent=True),
-        series=[curve(None, _column(rows, "mtbf"), _column(rows, "acceptance_probability"))],
+        series=[curve(None, column(rows, "mtbf"), column(rows, "acceptance_probability"))],
         markers=[
             Marker(label=Text("Rejectable", "À rejeter"), x=request["rejectable_mtbf"]),
             Marker(label=Text("Acceptable", "Acceptable"), x=request["acceptable_mtbf"]),

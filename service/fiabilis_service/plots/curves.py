@@ -1,16 +1,19 @@
 """Series from arrays, at a size that a page can show."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fiabilis_models.arrays import Floats
 from fiabilis_models.life.model_free.curve import spread_rows
 from fiabilis_models.text import Percent, Text, say
 from fiabilis_service.plots.figure import Series
 
 # More points than a figure has pixels across.
 MOST_POINTS = 2000
+AVAILABILITY = Text("Availability", "Disponibilité")
 
 
 def curve(
@@ -35,3 +38,8 @@ def curve(
 
 def bounds_label(confidence: float) -> Text:
     return say("{level} confidence bounds", "Bornes de confiance à {level}", level=Percent(confidence))
+
+
+def column(rows: Iterable[Mapping[str, Any]], name: str) -> Floats:
+    """Nulls become NaN."""
+    return np.array([row[name] for row in rows], dtype=float)

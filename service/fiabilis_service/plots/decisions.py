@@ -1,8 +1,5 @@
 """The figures of decisions: cost curves, the (r, shape) chart, service levels."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
-
 import numpy as np
 
 from fiabilis_models.arrays import Floats
@@ -11,12 +8,11 @@ from fiabilis_models.decisions.policies import AgeReplacement, BlockReplacement
 from fiabilis_models.text import Text, say
 from fiabilis_service.analyses.decisions.repair_or_discard import WAYS
 from fiabilis_service.analyses.decisions.spares import SparesRequest
-from fiabilis_service.plots.curves import curve
+from fiabilis_service.plots.curves import AVAILABILITY, column, curve
 from fiabilis_service.plots.figure import Axis, Figure, Marker, Plot, Series
 from fiabilis_service.store.analyses import StoredAnalysis
 
 _COST = Text("Cost per unit of time", "Coût par unité de temps")
-AVAILABILITY = Text("Availability", "Disponibilité")
 _INTERVAL = Text("Preventive interval", "Intervalle préventif")
 _CHART = Text("The (r, shape) chart", "Abaque (r, forme)")
 _OWNERSHIP = Text("Equivalent annual cost", "Coût annuel équivalent")
@@ -25,11 +21,6 @@ _SERVICE = Text("Service level", "Taux de service")
 _TOTAL = Text("Total", "Total")
 # A curve whose ends differ by more than this is drawn on a logarithmic axis.
 _WIDE = 60
-
-
-def column(rows: Iterable[Mapping[str, Any]], name: str) -> Floats:
-    """Nulls become NaN."""
-    return np.array([row[name] for row in rows], dtype=float)
 
 
 def _replacement(analysis: StoredAnalysis) -> Figure:
@@ -79,8 +70,8 @@ def _chart(analysis: StoredAnalysis) -> Figure:
         curve(say("Shape {shape}", "Forme {shape}", shape=shape), intervals[row], ratios[row])
         for row, shape in enumerate(SHAPES)
     ]
-    listed = Text(*(", ".join(f"{r:g}" for r in CRITICALITIES),) * 2)
-    across = say("r = {values}, from the top", "r = {values}, de haut en bas", values=listed)
+    criticalities = ", ".join(f"{r:g}" for r in CRITICALITIES)
+    across = say("r = {values}, from the top", "r = {values}, de haut en bas", values=criticalities)
     gap = np.full((1, len(CRITICALITIES)), np.nan)
     x, y = (np.vstack([grid, gap]).T.ravel() for grid in (intervals, ratios))
     series.append(curve(across, x, y, "dashed"))

@@ -12,11 +12,11 @@ from fiabilis_models.factors.conditional import ConditionalModel
 from fiabilis_models.factors.cox_model import TabulatedLife
 from fiabilis_models.life.distribution import LifeDistribution
 from fiabilis_models.text import Text, say
-from fiabilis_service.analyses.factors.configurations import first_life
+from fiabilis_models.traits import first_life
 from fiabilis_service.analyses.factors.draws import KINDS, stored_model
 from fiabilis_service.plots.curves import bounds_label, curve
 from fiabilis_service.plots.figure import Axis, Figure, Marker, Plot, Series
-from fiabilis_service.plots.life_curves import AGE, HAZARD, RELIABILITY
+from fiabilis_service.plots.life_curves import AGE, HAZARD, MODEL, RELIABILITY
 from fiabilis_service.store.analyses import StoredAnalysis
 
 FOREST = Text("Effect of each factor", "Effet de chaque facteur")
@@ -29,7 +29,6 @@ COMPARISON = Text("Comparison of the models", "Comparaison des modèles")
 SHARES = Text("Multipliers of the base rate", "Multiplicateurs du taux de base")
 RATIO = Text("Failure rate multiplied by", "Taux de défaillance multiplié par")
 FACTOR = Text("Factor", "Facteur")
-MODEL = Text("Model", "Modèle")
 
 MOST_CURVES, MOST_ROWS = 6, 30
 _POINTS = 200
@@ -69,7 +68,7 @@ def mean_lives(stored: StoredAnalysis) -> Figure:
     )
 
 
-def life_curves(quantity: Literal["reliability", "hazard"], stored: StoredAnalysis) -> Figure:
+def by_age(quantity: Literal["reliability", "hazard"], stored: StoredAnalysis) -> Figure:
     """Cox's curves stop at the last observed age."""
     lives = _lives(stored)
     ends = [
@@ -212,8 +211,8 @@ PLOTS = (
         Plot(kind, name, title, build, _has("configurations"))
         for kind in KINDS
         for name, title, build in (
-            ("reliability", RELIABILITIES, partial(life_curves, "reliability")),
-            ("hazard", HAZARDS, partial(life_curves, "hazard")),
+            ("reliability", RELIABILITIES, partial(by_age, "reliability")),
+            ("hazard", HAZARDS, partial(by_age, "hazard")),
             ("mean-life", MEAN_LIVES, mean_lives),
         )
     ),

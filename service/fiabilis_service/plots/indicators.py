@@ -8,13 +8,12 @@ from fiabilis_models.indicators.pareto import Criterion
 from fiabilis_models.text import Text, say
 from fiabilis_service.analyses.indicators.schemas import ParetoKey
 from fiabilis_service.history.moments import seconds
-from fiabilis_service.plots.curves import bounds_label
+from fiabilis_service.plots.curves import AVAILABILITY, bounds_label
 from fiabilis_service.plots.figure import Axis, Figure, Marker, Plot, Series
 from fiabilis_service.store.analyses import StoredAnalysis
 
 MOST_BARS = 20
 
-_AVAILABILITY = Text("Availability", "Disponibilité")
 _AVAILABILITY_TREND = Text("Availability by period", "Disponibilité par période")
 _RATE_TREND = Text("Failure rate by period", "Taux de défaillance par période")
 _RATE_BY_AGE = Text("Failure rate by age", "Taux de défaillance par âge")
@@ -36,14 +35,14 @@ _CRITERIA = {
 
 def _availability(analysis: StoredAnalysis) -> Figure:
     periods = analysis.result["periods"]
-    forms = {"availability": _AVAILABILITY, "oee": Text("OEE", "TRS")}
+    forms = {"availability": AVAILABILITY, "oee": Text("OEE", "TRS")}
     # A flat line has no range of its own, and would get one that runs far over 100 %.
     flat = all(period[name] in (None, 1) for period in periods for name in forms)
     return Figure(
         title=_AVAILABILITY_TREND,
         x=_DATES,
         y=Axis(
-            label=_AVAILABILITY, percent=True, lowest=0.9 if flat else None, highest=1.005 if flat else None
+            label=AVAILABILITY, percent=True, lowest=0.9 if flat else None, highest=1.005 if flat else None
         ),
         series=[
             Series(label=label, x=_starts(periods), y=[period[name] for period in periods])

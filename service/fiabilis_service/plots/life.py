@@ -19,6 +19,7 @@ from fiabilis_service.plots import life_curves
 from fiabilis_service.plots.curves import curve
 from fiabilis_service.plots.figure import Figure, Marker, Plot
 from fiabilis_service.plots.life_curves import DATA_COLOUR, LifeView
+from fiabilis_service.plots.model_names import described
 from fiabilis_service.plots.probability_paper import PAPER_TITLES, paper_figure
 from fiabilis_service.plots.ruler import floats
 from fiabilis_service.store.analyses import StoredAnalysis
@@ -97,7 +98,7 @@ def _sudden_death(analysis: StoredAnalysis) -> Figure:
         curve(_SINGLE_UNITS, ages, units.unreliability(ages), colour=0),
         curve(_FIRST_FAILURES, ages, first.unreliability(ages), "dashed", colour=DATA_COLOUR),
     ]
-    figure.subtitle, figure.x.highest = life_curves.described(units), last
+    figure.subtitle, figure.x.highest = described(units), last
     figure.y.lowest = min(figure.y.lowest or 0.01, 0.01)
     return figure
 

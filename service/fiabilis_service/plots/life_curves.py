@@ -15,9 +15,10 @@ from fiabilis_models.life.model_free.classes import class_table
 from fiabilis_models.life.model_free.curve import StepCurve
 from fiabilis_models.life.model_free.estimate import quick_curve
 from fiabilis_models.life.sample import LifeSample
-from fiabilis_models.text import Text, join, say
+from fiabilis_models.text import Text
 from fiabilis_service.plots.curves import MOST_POINTS, bounds_label, curve
 from fiabilis_service.plots.figure import Axis, Figure, Marker, Series
+from fiabilis_service.plots.model_names import described
 
 AGE = Text("Age", "Âge")
 RELIABILITY = Text("Reliability R(t)", "Fiabilité R(t)")
@@ -33,26 +34,6 @@ _PHASES = {
     "early": Text("Early failures", "Jeunesse"),
     "constant": Text("Random failures", "Défaillances aléatoires"),
     "wear_out": Text("Wear-out", "Usure"),
-}
-# Families and parameters whose name in the API does not read well as it is.
-_NAMES = {
-    "exponential": Text("exponential", "exponentielle"),
-    "weibull3": Text("three-parameter Weibull", "Weibull à trois paramètres"),
-    "normal": Text("normal", "normale"),
-    "lognormal": Text("lognormal", "log-normale"),
-    "loglogistic": Text("log-logistic", "log-logistique"),
-    "birnbaum_saunders": Text("Birnbaum-Saunders", "Birnbaum-Saunders"),
-    "inverse_gaussian": Text("inverse Gaussian", "gaussienne inverse"),
-    "bathtub": Text("bathtub", "baignoire"),
-    "weibull_mixture": Text("Weibull mixture", "mélange de Weibull"),
-    "defective_weibull": Text("defective Weibull", "Weibull à fraction défaillante"),
-    "competing_modes": Text("competing modes", "modes concurrents"),
-    "rate": Text("rate", "taux"),
-    "location": Text("location", "position"),
-    "onset": Text("onset", "début d’usure"),
-    "early_shape": Text("early shape", "forme de jeunesse"),
-    "early_scale": Text("early scale", "échelle de jeunesse"),
-    "early_end": Text("early end", "fin de jeunesse"),
 }
 _CHANGES = {
     "early_end": Text("End of early failures", "Fin de la jeunesse"),
@@ -103,10 +84,7 @@ def life_ages(life: LifeDistribution, sample: LifeSample | None = None) -> Float
     levels = life.quantile(np.array([0.001, 0.99]))
     start, end = float(levels[0]), float(levels[1])
     if sample is not None:
-        start, end = (
-            min(start, float(sample.time.min())),
-            float(np.fmax(sample.time, sample.time_upper).max()),
-        )
+        start, end = min(start, float(sample.time.min())), sample.longest
     elif not np.isfinite(end):  # Some units never fail: cover those that do.
         end = float(life.quantile(0.99 * life.unreliability(np.array([1e300])))[0])
     start = start if 0.6 * end < start < end else 0.0
@@ -117,25 +95,6 @@ def life_ages(life: LifeDistribution, sample: LifeSample | None = None) -> Float
     return np.unique(
         np.concatenate([np.linspace(min(start, end), end, _POINTS), near_start, changes, *sides])
     )
-
-
-def described(life: LifeDistribution) -> Text:
-    """The family and its parameters."""
-    parts = [
-        say("{name} {value}", "{name} {value}", name=_spoken(name), value=float(value))
-        for name, value in life.flat_parameters().items()
-    ]
-    family = _spoken(life.family)
-    title = Text(*(name[0].upper() + name[1:] for name in (family.en, family.fr)))
-    return join([title, *parts], "  ·  ")
-
-
-def _spoken(name: str) -> Text:
-    field, _, mode = name.partition(".")
-    if mode:
-        return say("{field} ({mode})", "{field} ({mode})", field=_spoken(field.removesuffix("s")), mode=mode)
-    plain = name.replace("_", " ")
-    return _NAMES.get(name) or Text(plain, plain.replace("shape", "forme").replace("scale", "échelle"))
 
 
 def step_series(found: StepCurve, start: float, confidence: float | None, colour: int) -> Series:

@@ -12,7 +12,8 @@ from fiabilis_models.life.sample import LifeSample
 from fiabilis_models.text import Percent, Text, say
 from fiabilis_service.plots.curves import MOST_POINTS, curve
 from fiabilis_service.plots.figure import Axis, Figure, Series
-from fiabilis_service.plots.life_curves import AGE, DATA_COLOUR, ESTIMATORS, LifeView, described
+from fiabilis_service.plots.life_curves import AGE, DATA_COLOUR, ESTIMATORS, LifeView
+from fiabilis_service.plots.model_names import described
 from fiabilis_service.plots.ruler import floats
 
 PAPER_TITLES = {
@@ -59,9 +60,7 @@ def bare_paper(family: str, series: list[Series]) -> Figure:
     )
 
 
-def ranked_failures(
-    sample: LifeSample, position: PlottingPosition, confidence: float, label: Text = _FAILURES
-) -> Series:
+def ranked_failures(sample: LifeSample, position: PlottingPosition, confidence: float) -> Series:
     ranking = Ranking.of(sample)
     points, tail = ranking.points(MOST_POINTS), (1 - confidence) / 2
     lower, upper = (rank_quantile(points.rank, ranking.units, level) for level in (tail, 1 - tail))
@@ -73,7 +72,7 @@ def ranked_failures(
     )
     plotted = plotted_probability(points.rank, ranking.units, position)
     return curve(
-        label, points.time, plotted, "points", lower, upper, band_label=band_label, colour=DATA_COLOUR
+        _FAILURES, points.time, plotted, "points", lower, upper, band_label=band_label, colour=DATA_COLOUR
     )
 
 

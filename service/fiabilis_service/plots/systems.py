@@ -8,8 +8,7 @@ import numpy as np
 
 from fiabilis_models.life.uncertainty import normal_level
 from fiabilis_models.text import Text, say
-from fiabilis_service.plots.curves import bounds_label, curve
-from fiabilis_service.plots.decisions import AVAILABILITY, column
+from fiabilis_service.plots.curves import AVAILABILITY, bounds_label, column, curve
 from fiabilis_service.plots.figure import Axis, Figure, Marker, Plot
 from fiabilis_service.store.analyses import StoredAnalysis
 

@@ -7,7 +7,8 @@ from scipy import stats
 from fiabilis_models.life.weibull import Weibull
 from fiabilis_models.repairable.process import Kijima2, Nhpp
 from fiabilis_models.repairable.simulate import simulate_histories
-from fiabilis_service.analyses.decisions.quantities import chance, weibull
+from fiabilis_service.analyses.decisions.examples import weibull
+from fiabilis_service.analyses.decisions.phrases import chance
 from fiabilis_service.registry import KINDS
 
 COSTS = {"preventive_cost": 1, "failure_cost": 11}

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from fiabilis_service.analyses.decisions.quantities import weibull
+from fiabilis_service.analyses.decisions.examples import weibull
 from fiabilis_service.registry import KINDS
 
 EXAMPLES = [

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
+from fiabilis_models.traits import first_life
 from fiabilis_service.analyses.factors import examples
 from fiabilis_service.analyses.factors.bands import prediction_intervals
-from fiabilis_service.analyses.factors.configurations import first_life
 from fiabilis_service.analyses.factors.draws import draw_models, stored_model
 from fiabilis_service.store import analyses
 from tests.support.factors import tied_lives, without

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fiabilis_service.analyses.decisions.quantities import weibull
+from fiabilis_service.analyses.decisions.examples import weibull
 from fiabilis_service.analyses.systems import block_diagram, fault_tree, simulation
 from tests.support.histories import asset, event
 

@@ -39,7 +39,6 @@ class Goodness:
     p_value: float
     """Of the tests taken together, so that making three does not triple the false alarms."""
     resamples: int
-    classes: int
     comparison: Comparison
     caveats: tuple[Caveat, ...]
 
@@ -86,7 +85,7 @@ def goodness_of_fit(
         raise NotEstimable(_unlike(len(rows) / (2 * resamples)))
     *each, together = _p_values(np.array(rows)).tolist()
     evidence = dict(zip(tests, map(Evidence, rows[0].tolist(), each), strict=True))
-    return Goodness(evidence, together, len(rows) - 1, classes, comparison, tuple(caveats))
+    return Goodness(evidence, together, len(rows) - 1, comparison, tuple(caveats))
 
 
 def _p_values(distances: Floats) -> Floats:
@@ -122,9 +121,9 @@ def _unlike(share: float) -> Text:
     return say(
         "Only about {share} of the samples simulated from the model had enough failures to be fitted and "
         "compared. Check the model and the unit of time, or try a simpler family.",
-        "Seuls {share} environ des échantillons simulés selon le modèle comptaient assez de "
-        "défaillances pour "
-        "être ajustés et comparés. Vérifiez le modèle et l’unité de temps, ou essayez une loi plus simple.",
+        "Seuls {share} environ des échantillons simulés selon le modèle comptaient assez de défaillances "
+        "pour être ajustés et comparés. Vérifiez le modèle et l’unité de temps, ou essayez une loi plus "
+        "simple.",
         share=Percent(share),
     )
 
@@ -137,7 +136,6 @@ _IMPUTED = Text(
     "The units do not share one inspection schedule, so each failure was placed at random in its interval, "
     "as the model would. The p-values depend on the seed, and wide intervals hide a wrong model.",
     "Les unités n’ont pas un calendrier d’inspection commun : chaque défaillance a été placée au hasard dans "
-    "son intervalle, selon le modèle. Les valeurs p dépendent de la graine, et de larges "
-    "intervalles masquent "
-    "un modèle faux.",
+    "son intervalle, selon le modèle. Les valeurs p dépendent de la graine, et de larges intervalles "
+    "masquent un modèle faux.",
 )

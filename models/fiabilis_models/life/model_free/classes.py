@@ -89,11 +89,10 @@ def class_table(
 
 def _round_width(sample: LifeSample, classes: int | None) -> float:
     """The smallest round width at which so many classes hold every life."""
-    longest = float(np.fmax(sample.time, sample.time_upper).max())
     classes = classes or min(max(round(math.sqrt(sample.units)), _FEWEST_CLASSES), _MOST_DEFAULT_CLASSES)
-    if not 1e-300 < longest < 1e300:
+    if not 1e-300 < sample.longest < 1e300:
         raise NotEstimable(_NO_RANGE, "data.time")
-    least = longest / classes * (1 + 2 * _ROUNDING)
+    least = sample.longest / classes * (1 + 2 * _ROUNDING)
     widths = _ROUND_WIDTHS * 10.0 ** math.floor(math.log10(least))
     return float(widths[widths >= least][0])
 

@@ -3,7 +3,7 @@
 from typing import Literal, TypeAlias
 
 import numpy as np
-from scipy.special import betaincinv, ndtri
+from scipy.special import betaincinv
 
 from fiabilis_models.arrays import Floats, Ints
 from fiabilis_models.caveats import Caveat
@@ -11,6 +11,7 @@ from fiabilis_models.errors import NotEstimable
 from fiabilis_models.life.model_free.curve import Estimator, StepCurve, spread_rows
 from fiabilis_models.life.model_free.risk import RiskTable
 from fiabilis_models.life.sample import LifeSample
+from fiabilis_models.life.uncertainty import normal_level
 from fiabilis_models.text import Text, say
 
 BoundsMethod: TypeAlias = Literal["beta_product", "log_log"]
@@ -40,11 +41,10 @@ def product_limit(
         else:
             hazard = np.abs(table.log_reliability())
             variance = np.cumsum(table.failures / (table.at_risk * (table.at_risk - table.failures)))
-    tail = (1 - confidence) / 2
     if bounds == "log_log":
-        lower, upper = _log_log(hazard[rows], variance[rows], tail)
+        lower, upper = _log_log(hazard[rows], variance[rows], confidence)
     else:
-        lower, upper = _beta_product(table, rows, tail)
+        lower, upper = _beta_product(table, rows, (1 - confidence) / 2)
     time, hazard = table.time[rows], hazard[rows]
     caveats = (*late_entry(sample), *_thin_start(table))
     if estimator == "nelson_aalen" and ((table.failures > 1) & (table.failures > table.at_risk / 5)).any():
@@ -64,10 +64,10 @@ def late_entry(sample: LifeSample) -> tuple[Caveat, ...]:
     return (Caveat("late_entry", detail),)
 
 
-def _log_log(hazard: Floats, variance: Floats, tail: float) -> tuple[Floats, Floats]:
+def _log_log(hazard: Floats, variance: Floats, confidence: float) -> tuple[Floats, Floats]:
     """Normal bounds on the logarithm of the cumulative hazard; none while reliability is 1 or 0."""
     with np.errstate(invalid="ignore", over="ignore"):
-        factor = np.exp(-ndtri(tail) * np.sqrt(variance) / hazard)
+        factor = np.exp(normal_level(confidence) * np.sqrt(variance) / hazard)
         return np.exp(-hazard * factor), np.exp(-hazard / factor)
 
 

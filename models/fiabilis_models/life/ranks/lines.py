@@ -21,7 +21,7 @@ class Lines:
 
 
 @dataclass(frozen=True)
-class Regression:
+class LineFitter:
     """The heights of the plotted points, and how a line is drawn through them."""
 
     height: Floats

@@ -1,7 +1,6 @@
 """Rank regression: the least-squares line through the failures on a family's probability paper."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from fiabilis_models.fits import Fit, Interval
 from fiabilis_models.life.catalogue import DISTRIBUTIONS
 from fiabilis_models.life.distribution import LifeDistribution
 from fiabilis_models.life.ranks import straightening
-from fiabilis_models.life.ranks.lines import Direction, Lines, Regression
+from fiabilis_models.life.ranks.lines import Direction, LineFitter, Lines
 from fiabilis_models.life.ranks.papers import PAPERS, Paper
 from fiabilis_models.life.ranks.positions import PlottingPosition, Ranking, plotted_probability, position_for
 from fiabilis_models.life.ranks.straightening import NARROWEST_GAP, WIDEST_GAP
@@ -38,9 +37,6 @@ class RankFit(Fit[LifeDistribution]):
     r_squared: float = math.nan
     plausible: tuple[LifeDistribution, ...] = ()
     """Models drawn by inverting the simulated pivot: their quantiles are confidence bounds."""
-
-    def interval(self, quantity: Callable[[LifeDistribution], float], confidence: float) -> Interval:
-        return _central(np.array([quantity(model) for model in self.plausible]), confidence)
 
 
 def fit_by_ranks(
@@ -88,7 +84,7 @@ class _Plot:
     paper: Paper
     order: Floats
     time: Floats
-    regression: Regression
+    regression: LineFitter
 
     @classmethod
     def of(
@@ -104,7 +100,7 @@ class _Plot:
         height = paper.scale.height(plotted_probability(points.rank, ranking.units, position))
         # i/N puts the last failure of a complete sample at 100 %, which is off the paper.
         kept = np.isfinite(height)
-        regression = Regression(height[kept], points.weight[kept], direction, paper.through_origin)
+        regression = LineFitter(height[kept], points.weight[kept], direction, paper.through_origin)
         return cls(family, paper, points.order[kept], points.time[kept], regression)
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from fiabilis_models.arrays import Floats
-from fiabilis_models.life.ranks.lines import Regression
+from fiabilis_models.life.ranks.lines import LineFitter
 
 # Past the widest gap the law no longer changes: it has become the smallest extreme value law.
 NARROWEST_GAP, WIDEST_GAP = 1e-9, 100.0
@@ -19,7 +19,7 @@ def log_ages(since_first: Floats, gap: Floats) -> Floats:
     return np.log(since_first + gap[:, None])
 
 
-def straightest_gap(since_first: Floats, regression: Regression) -> float:
+def straightest_gap(since_first: Floats, regression: LineFitter) -> float:
     """The gap of greatest correlation, which is the same whichever way the regression runs."""
 
     def crookedness(log_gap: float) -> float:

@@ -10,6 +10,7 @@ from fiabilis_models.text import Percent, Text, say
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.analyses.observed import LifeInput
+from fiabilis_service.analyses.rows import as_rows
 from fiabilis_service.schema import Confidence, Number, Positive, Schema, Words
 
 
@@ -80,12 +81,11 @@ def run(request: ClassTableRequest, context: Context) -> ClassTableResult:
     context.warn(table.caveats)
     edges = {"start": table.edges[:-1], "end": table.edges[1:]}
     columns = [edges[name] if name in edges else getattr(table, name) for name in LifeClass.model_fields]
-    rows = [dict(zip(LifeClass.model_fields, row, strict=True)) for row in zip(*columns, strict=True)]
     return ClassTableResult(
         summary=_summary(table, request.confidence),
         confidence=request.confidence,
         statistics=_statistics(table),
-        rows=[LifeClass(**row) for row in rows],
+        rows=as_rows(LifeClass, zip(*columns, strict=True)),
     )
 
 

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.errors import InvalidInput, Refusal
 from fiabilis_models.life.testing.demonstration import SurvivalTest, mtbf_to_pass, total_time_for
-from fiabilis_models.text import Percent, Text, join, say
+from fiabilis_models.text import Percent, Text, join, precise_percent, say
 from fiabilis_service.analyses.checks.mtbf_test import CONSTANT_RATE, Duration
 from fiabilis_service.analyses.checks.sequential_test import Risk
 from fiabilis_service.analyses.kind import Context, Kind
@@ -145,8 +145,7 @@ def _summary(request: DemonstrationPlanRequest, plan: DemonstrationOption) -> Te
 def _in_full(reliability: float) -> Text:
     """With two digits after its run of nines, so that 99.995 % does not read as 100 %."""
     decimals = next((count for count in range(1, 12) if (1 - reliability) * 10**count >= 0.1), 12)
-    written = f"{100 * reliability:.{decimals}f}".rstrip("0").rstrip(".") + "\u202f%"
-    return Text(written, written.replace(".", ","))
+    return precise_percent(reliability, decimals)
 
 
 def _assumed_shape(longer_than_a_mission: bool) -> Caveat:

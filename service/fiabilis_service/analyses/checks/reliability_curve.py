@@ -15,6 +15,7 @@ from fiabilis_models.life.sample import LifeSample
 from fiabilis_models.text import Percent, Text, join, say
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.analyses.observed import LifeInput
+from fiabilis_service.analyses.rows import as_rows
 from fiabilis_service.limits import MAX_POINTS
 from fiabilis_service.schema import Confidence, NonNegative, Number, OpenProbability, Schema, Seed, Words
 
@@ -116,7 +117,7 @@ def _rows(curve: StepCurve, sample: LifeSample) -> list[CurveRow]:
         table = RiskTable.of(sample)
         shown = np.searchsorted(table.time, curve.time)
         columns |= {name: getattr(table, name)[shown].tolist() for name in counts}
-    return [CurveRow(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+    return as_rows(CurveRow, zip(*(columns[name] for name in CurveRow.model_fields), strict=True))
 
 
 def _summary(curve: StepCurve, confidence: float) -> Text:

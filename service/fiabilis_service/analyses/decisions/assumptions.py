@@ -1,8 +1,8 @@
 """What a decision owes to the form of its model, and not to the data."""
 
 from fiabilis_models.caveats import Caveat
-from fiabilis_models.decisions.choice import has_constant_rate
 from fiabilis_models.text import Text
+from fiabilis_models.traits import has_constant_rate
 from fiabilis_service.analyses.model_reference import Resolved
 
 

@@ -4,18 +4,20 @@ import numpy as np
 
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.decisions.burn_in import BestBurnIn, BurnIn, BurnInCosts
-from fiabilis_models.decisions.choice import first_life, has_constant_rate
 from fiabilis_models.decisions.policies import mass_below_zero
 from fiabilis_models.decisions.uncertainty import central_range, share
 from fiabilis_models.fits import Model
 from fiabilis_models.text import Percent, Text, join, say
+from fiabilis_models.traits import first_life, has_constant_rate
 from fiabilis_service.analyses.decisions.assumptions import ageing_doubts
-from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
-from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero, Level, chance, weibull
-from fiabilis_service.analyses.decisions.replacement_words import FIRM, leeway
+from fiabilis_service.analyses.decisions.draws import FIRM, UncertainRequest, for_plausible_models
+from fiabilis_service.analyses.decisions.examples import weibull
+from fiabilis_service.analyses.decisions.phrases import chance, leeway
+from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero, Level
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.analyses.model_reference import Resolved
+from fiabilis_service.analyses.rows import as_rows
 from fiabilis_service.schema import Number, Schema, Words
 
 
@@ -81,9 +83,7 @@ def run(request: BurnInRequest, context: Context) -> BurnInResult:
     rows = np.column_stack(
         [times, burn_in.cost(times), 1 - burn_in.mission_risk(times), life.unreliability(times)]
     )
-    curve = [
-        BurnInOutcome(**dict(zip(BurnInOutcome.model_fields, row, strict=True))) for row in rows.tolist()
-    ]
+    curve = as_rows(BurnInOutcome, rows.tolist())
     without = BurnInOutcome(
         duration=0.0, cost=burn_in.cost_without, mission_reliability=burn_in.reliability_without, scrapped=0.0
     )

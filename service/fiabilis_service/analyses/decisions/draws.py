@@ -10,6 +10,7 @@ from fiabilis_models.errors import NotEstimable, Refusal
 from fiabilis_models.factors.conditional import ConditionalModel
 from fiabilis_models.fits import Model
 from fiabilis_models.progress import stage
+from fiabilis_models.repairable.process import Kijima1, Kijima2
 from fiabilis_models.text import Text, say
 from fiabilis_service.analyses.checks import sudden_death_test
 from fiabilis_service.analyses.decisions.quantities import UncertaintySettings
@@ -28,6 +29,8 @@ _DRAWERS = {
     "repairable-fit": repairable.draw_models,
     **dict.fromkeys(factors.KINDS, factors.draw_models),
 }
+# Advice that fewer of the plausible models back than this comes with a warning.
+FIRM = 0.9
 # Leaving out more of the plausible models than this would bend the interval unseen.
 _MOST_UNUSABLE = 0.05
 
@@ -38,6 +41,11 @@ class UncertainRequest(UncertaintySettings):
     @property
     def carries_uncertainty(self) -> bool:
         return self.uncertainty and self.model.family is None
+
+    @property
+    def simulates_repairs(self) -> bool:
+        """Whether it gives a model whose expected failures have no closed form."""
+        return self.model.family in (Kijima1.family, Kijima2.family)
 
 
 def for_plausible_models(

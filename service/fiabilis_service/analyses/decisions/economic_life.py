@@ -16,10 +16,11 @@ from fiabilis_models.repairable.process import RepairableProcess
 from fiabilis_models.text import Percent, Text, join, say
 from fiabilis_service.analyses.decisions.assumptions import ageing_doubts
 from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
+from fiabilis_service.analyses.decisions.phrases import leeway, lies
 from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero
-from fiabilis_service.analyses.decisions.replacement_words import leeway, lies
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context, Kind
+from fiabilis_service.analyses.rows import as_rows
 from fiabilis_service.schema import Number, Schema, Words
 
 _EVENTS, _EVENTS_PER_DRAW = 200_000, 10_000
@@ -118,7 +119,7 @@ def run(request: EconomicLifeRequest, context: Context) -> EconomicLifeResult:
         annual_cost=best.cost_rate * year,
         near_best=Bounds.of(best.near_best) if best.near_best else None,
         age_interval=Bounds.of(spread) if spread else None,
-        curve=[OwnershipPoint(**dict(zip(OwnershipPoint.model_fields, row, strict=True))) for row in rows],
+        curve=as_rows(OwnershipPoint, rows),
     )
 
 
@@ -176,5 +177,5 @@ KIND = Kind(
             "depreciation_rate": 0.25,
         }
     },
-    is_slow=lambda request: request.carries_uncertainty or request.model.family in ("kijima1", "kijima2"),
+    is_slow=lambda request: request.carries_uncertainty or request.simulates_repairs,
 )

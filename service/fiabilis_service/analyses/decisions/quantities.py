@@ -1,11 +1,11 @@
 """Costs, times and rates, bounded so that their products and ratios stay finite."""
 
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, TypeAlias
 
 from pydantic import AfterValidator, Field
 
 from fiabilis_models.errors import InvalidInput
-from fiabilis_models.text import Percent, Text, say
+from fiabilis_models.text import say
 from fiabilis_service.schema import Confidence, Schema, Seed
 
 SMALLEST, LARGEST = 1e-30, 1e30
@@ -49,18 +49,3 @@ def require_together(request: Schema, *fields: str) -> None:
             "Give all or none of: {names}.", "Donnez tous ou aucun de : {names}.", names=", ".join(fields)
         )
         raise InvalidInput(reason, absent[0])
-
-
-def chance(probability: float) -> Text:
-    """A percentage that never rounds a small risk away: 99.9987 %, not 100 %."""
-    risk = 1 - probability
-    if not 0 < risk < 0.1:
-        return say("{value}", "{value}", value=Percent(probability))
-    decimals = next((count for count in range(2, 12) if risk * 10**count >= 1), 12)
-    written = f"{100 * probability:.{decimals}f}".rstrip("0").rstrip(".") + "\u202f%"
-    return Text(written, written.replace(".", ","))
-
-
-def weibull(shape: float, scale: float) -> dict[str, Any]:
-    """A model, for the examples."""
-    return {"family": "weibull", "parameters": {"shape": shape, "scale": scale}}

@@ -7,7 +7,6 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from fiabilis_models.caveats import Caveat
-from fiabilis_models.decisions.choice import first_life, renews_at_failure
 from fiabilis_models.decisions.integrals import mean_life
 from fiabilis_models.decisions.repair_or_discard import (
     Module,
@@ -20,9 +19,10 @@ from fiabilis_models.decisions.uncertainty import share
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.fits import Model
 from fiabilis_models.text import Percent, Text, join, say
-from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
-from fiabilis_service.analyses.decisions.quantities import LARGEST, SMALLEST, Amount, AmountOrZero, weibull
-from fiabilis_service.analyses.decisions.replacement_words import FIRM
+from fiabilis_models.traits import first_life, renews_at_failure
+from fiabilis_service.analyses.decisions.draws import FIRM, UncertainRequest, for_plausible_models
+from fiabilis_service.analyses.decisions.examples import weibull
+from fiabilis_service.analyses.decisions.quantities import LARGEST, SMALLEST, Amount, AmountOrZero
 from fiabilis_service.analyses.decisions.spares import MAX_UNITS
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.schema import Number, Schema, Words

@@ -7,13 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fiabilis_models.arrays import Floats
-from fiabilis_models.decisions.choice import (
-    first_life,
-    has_constant_rate,
-    policy_for,
-    usual_effect,
-    usual_policy,
-)
+from fiabilis_models.decisions.choice import policy_for, usual_effect, usual_policy
 from fiabilis_models.decisions.imperfect_repair import Sampling
 from fiabilis_models.decisions.optimum import Optimum, best_interval
 from fiabilis_models.decisions.policies import Policy
@@ -22,10 +16,11 @@ from fiabilis_models.errors import InvalidInput
 from fiabilis_models.fits import Model
 from fiabilis_models.life.weibull import Weibull
 from fiabilis_models.text import Text, join, say
+from fiabilis_models.traits import first_life, has_constant_rate
 from fiabilis_service.analyses.decisions import replacement_words as words
 from fiabilis_service.analyses.decisions.assumptions import ageing_doubts
 from fiabilis_service.analyses.decisions.draws import for_plausible_models
-from fiabilis_service.analyses.decisions.quantities import weibull
+from fiabilis_service.analyses.decisions.examples import weibull
 from fiabilis_service.analyses.decisions.replacement_schema import (
     ChartPoint,
     OptimumUncertainty,
@@ -212,7 +207,5 @@ KIND = Kind(
         },
         "Imperfect repair": {"model": _KIJIMA, **_COSTS},
     },
-    is_slow=lambda request: (
-        request.carries_uncertainty or request.model.family in ("kijima1", "kijima2") or bool(request.horizon)
-    ),
+    is_slow=lambda request: request.carries_uncertainty or request.simulates_repairs or bool(request.horizon),
 )

@@ -4,14 +4,10 @@ import math
 
 from fiabilis_models.caveats import Caveat
 from fiabilis_models.decisions.optimum import Optimum
-from fiabilis_models.fits import Interval
 from fiabilis_models.text import Percent, Text, join, say
-from fiabilis_service.analyses.decisions.quantities import chance
+from fiabilis_service.analyses.decisions.draws import FIRM
+from fiabilis_service.analyses.decisions.phrases import chance, leeway, lies
 from fiabilis_service.analyses.decisions.replacement_schema import OptimumUncertainty
-from fiabilis_service.analyses.fit_result import Bounds
-
-# Advice that the data backs less firmly than this comes with a warning.
-FIRM = 0.9
 
 _ACTIONS = {
     "age": Text(
@@ -64,21 +60,6 @@ def advice(best: Optimum, action: str, objective: str, reliability: float, curre
     return join(sentences)
 
 
-def leeway(near_best: Interval) -> Text:
-    if math.isinf(near_best.upper):
-        return say(
-            "Anything from {lower} on is within 5 % of the best: the choice matters little.",
-            "Toute valeur à partir de {lower} reste à moins de 5 % de l’optimum : le choix importe peu.",
-            lower=near_best.lower,
-        )
-    return say(
-        "Anything from {lower} to {upper} is within 5 % of the best.",
-        "Toute valeur de {lower} à {upper} reste à moins de 5 % de l’optimum.",
-        lower=near_best.lower,
-        upper=near_best.upper,
-    )
-
-
 def doubt(uncertainty: OptimumUncertainty) -> Text:
     if uncertainty.probability_prevention_pays is None:
         return _BY_ASSUMPTION
@@ -96,15 +77,6 @@ def doubt(uncertainty: OptimumUncertainty) -> Text:
         span=span,
     )
     return join([pays, where])
-
-
-def lies(bounds: Bounds) -> Text | None:
-    """None if even the lower bound is infinite."""
-    if bounds.lower is None:
-        return None
-    if bounds.upper is None:
-        return say("is at least {lower}", "est d’au moins {lower}", lower=bounds.lower)
-    return say("lies between {lower} and {upper}", "se situe entre {lower} et {upper}", **dict(bounds))
 
 
 def weak_evidence(uncertainty: OptimumUncertainty, best: Optimum) -> tuple[Caveat, ...]:

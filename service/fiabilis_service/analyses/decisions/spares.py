@@ -5,7 +5,6 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fiabilis_models.decisions.choice import first_life, has_constant_rate
 from fiabilis_models.decisions.demand import Demand
 from fiabilis_models.decisions.policies import mass_below_zero
 from fiabilis_models.decisions.spares import DemandMethod, demand, demand_method
@@ -14,8 +13,11 @@ from fiabilis_models.errors import InvalidInput
 from fiabilis_models.fits import Model
 from fiabilis_models.progress import silent
 from fiabilis_models.text import Text, join, say
+from fiabilis_models.traits import first_life, has_constant_rate
 from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
-from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero, chance, weibull
+from fiabilis_service.analyses.decisions.examples import weibull
+from fiabilis_service.analyses.decisions.phrases import chance
+from fiabilis_service.analyses.decisions.quantities import Amount, AmountOrZero
 from fiabilis_service.analyses.decisions.spares_fleet import MAX_AGES, ServedUnits, served_units
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context, Kind
@@ -235,8 +237,6 @@ KIND = Kind(
         },
     },
     is_slow=lambda request: (
-        request.carries_uncertainty
-        or len(request.ages or ()) > _QUICK_AGES
-        or request.model.family in ("kijima1", "kijima2", None)
+        request.model.family is None or request.simulates_repairs or len(request.ages or ()) > _QUICK_AGES
     ),
 )

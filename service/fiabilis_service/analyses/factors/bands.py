@@ -13,7 +13,7 @@ from fiabilis_models.life.bands import LifeBands, life_bands
 from fiabilis_models.life.distribution import LifeDistribution
 from fiabilis_models.life.uncertainty import Linearised, Resampled, Uncertainty, normal_level
 from fiabilis_models.progress import silent
-from fiabilis_service.analyses.factors.configurations import first_life
+from fiabilis_models.traits import first_life
 from fiabilis_service.analyses.factors.draws import draw_models, stored_law, stored_model
 from fiabilis_service.store.analyses import StoredAnalysis
 

@@ -13,11 +13,11 @@ from fiabilis_models.factors.conditional import InfluenceModel, LinearModel
 from fiabilis_models.factors.cox_model import Cox, TabulatedLife
 from fiabilis_models.factors.design import Design
 from fiabilis_models.factors.inference import SamplingLaw
-from fiabilis_models.fits import Model
+from fiabilis_models.life.bands import mean_and_b10
 from fiabilis_models.life.distribution import LifeDistribution
 from fiabilis_models.life.weibull import Exponential
-from fiabilis_models.repairable.process import RepairableProcess
 from fiabilis_models.text import Percent, say
+from fiabilis_models.traits import first_life
 from fiabilis_service.analyses.factors.inputs import Configuration
 from fiabilis_service.analyses.factors.results import BoundedEstimate
 from fiabilis_service.analyses.kind import Context
@@ -28,7 +28,6 @@ MOST_OBSERVED = 30
 _RISK_QUANTILES = (0.5, 0.1, 0.9)
 # A Cox mean is withheld when more of the units than this outlive the data.
 _UNOBSERVED_SHARE = 0.05
-_B10 = np.array([-math.log(0.9)])
 
 
 class ConfigurationLife(Schema):
@@ -115,12 +114,6 @@ def label(conditions: dict[str, Value]) -> str:
     return ", ".join(f"{name}={short[name]}" for name in sorted(short))
 
 
-def first_life(model: Model) -> LifeDistribution:
-    life = model.first_life() if isinstance(model, RepairableProcess) else model
-    assert isinstance(life, LifeDistribution)
-    return life
-
-
 def _observed(model: InfluenceModel, design: Design) -> list[Configuration]:
     """From the lowest risk to the highest, or the median first if there are too many to list."""
     log_risk = model.log_influence(design.readings)
@@ -151,7 +144,7 @@ def _log_lives(model: InfluenceModel, readings: Readings) -> Floats:
     lives = []
     for log_influence in model.log_influence(readings).tolist():
         life = _life(model, log_influence)
-        mean, b10_life = (life.mean(), life.time_at(_B10)[0]) if life else (math.nan, math.nan)
+        mean, b10_life = mean_and_b10(life) if life else (math.nan, math.nan)
         if isinstance(life, TabulatedLife):
             mean = mean if life.unobserved_share() <= _UNOBSERVED_SHARE else math.nan
             b10_life = b10_life if b10_life <= life.times[-1] else math.nan

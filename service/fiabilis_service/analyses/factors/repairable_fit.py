@@ -42,6 +42,7 @@ def run(request: RepairableCovariateFitRequest, context: Context) -> RepairableC
 
 
 def _stretches(options: FactorOptions, data: RepairableData) -> tuple[Lives, int]:
+    """The stretches between events as lives, and the number of assets that have some."""
     assets = data.asset or [UNNAMED] * len(data.time)
     columns = {
         name: _filled(name, column, assets) for name, column in options.columns(data.covariates).items()
@@ -53,9 +54,8 @@ def _stretches(options: FactorOptions, data: RepairableData) -> tuple[Lives, int
     sample, owner = stretches(histories)
     row_of = {asset: row for row, asset in enumerate(assets)}
     design = options.design(columns, np.array([row_of[name] for name in histories.names])[owner])
-    return Lives(sample, design, repeated_assets(owner.tolist()), caveats + histories.caveats), np.unique(
-        owner
-    ).size
+    lives = Lives(sample, design, repeated_assets(owner.tolist()), caveats + histories.caveats)
+    return lives, np.unique(owner).size
 
 
 def _filled(name: str, column: Any, assets: Sequence[str]) -> list[Any]:

@@ -9,6 +9,7 @@ from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.analyses.observed import RepairableInput
 from fiabilis_service.analyses.repairable.examples import THREE_PUMPS
 from fiabilis_service.analyses.repairable.stored import requested_histories
+from fiabilis_service.analyses.rows import as_rows
 from fiabilis_service.limits import MAX_POINTS
 from fiabilis_service.schema import Confidence, Number, Schema, Words
 
@@ -65,8 +66,7 @@ def _points(curve: MeanCumulative) -> list[MeanCumulativePoint]:
     failures = np.diff(np.cumsum(curve.failures)[kept], prepend=0)
     rest = (column[kept] for column in (curve.at_risk, curve.mean, curve.error, curve.lower, curve.upper))
     rows = zip(*(column.tolist() for column in (curve.age[kept], failures, *rest)), strict=True)
-    names = list(MeanCumulativePoint.model_fields)
-    return [MeanCumulativePoint(**dict(zip(names, row, strict=True))) for row in rows]
+    return as_rows(MeanCumulativePoint, rows)
 
 
 _UNWATCHED = Caveat(

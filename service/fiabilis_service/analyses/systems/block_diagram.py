@@ -4,7 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from fiabilis_service.analyses.decisions.quantities import require_one_of, weibull
+from fiabilis_service.analyses.decisions.examples import weibull
+from fiabilis_service.analyses.decisions.quantities import require_one_of
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.analyses.systems.blocks import MAX_NAMES, Blocks
 from fiabilis_service.analyses.systems.elements import Element, Models

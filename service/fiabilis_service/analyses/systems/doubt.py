@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from fiabilis_models.caveats import Caveat
-from fiabilis_models.decisions.choice import first_life
 from fiabilis_models.decisions.uncertainty import central_range
 from fiabilis_models.errors import Refusal
 from fiabilis_models.life.distribution import LifeDistribution
@@ -16,9 +15,10 @@ from fiabilis_models.systems.parts import Part
 from fiabilis_models.systems.standby import StandbyLife
 from fiabilis_models.systems.system import System
 from fiabilis_models.text import Percent, Text, say
+from fiabilis_models.traits import first_life
 from fiabilis_service.analyses.decisions.draws import UncertainRequest, for_plausible_models
+from fiabilis_service.analyses.decisions.phrases import lies
 from fiabilis_service.analyses.decisions.quantities import UncertaintySettings
-from fiabilis_service.analyses.decisions.replacement_words import lies
 from fiabilis_service.analyses.fit_result import Bounds
 from fiabilis_service.analyses.kind import Context
 from fiabilis_service.analyses.model_reference import ModelReference
@@ -53,7 +53,7 @@ def system_uncertainty(
     settings = settings.model_copy(update={"draws": min(settings.draws, affordable)})
     lives = _plausible_lives(fitted, settings, replace(context, progress=stage(context.progress, 0.0, 0.5)))
     draws = min(map(len, lives.values()), default=0)
-    with_mttf = not standby and len(system.timed) == len(system.parts) <= _MOST_PARTS_FOR_MTTF
+    with_mttf = not standby and system.all_timed and len(system.parts) <= _MOST_PARTS_FOR_MTTF
     rows = []
     for draw in range(draws):
         context.progress(0.5 + 0.5 * draw / draws)

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from pydantic import Field
 
-from fiabilis_models.decisions.choice import first_life, renews_at_failure
 from fiabilis_models.decisions.integrals import LONGEST, SHORTEST
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.fits import Model
@@ -13,6 +12,7 @@ from fiabilis_models.life.weibull import Exponential
 from fiabilis_models.systems.nodes import CommonCause
 from fiabilis_models.systems.parts import FixedOdds, Part
 from fiabilis_models.text import say
+from fiabilis_models.traits import first_life, renews_at_failure
 from fiabilis_service.analyses.decisions.quantities import Amount
 from fiabilis_service.analyses.kind import Context
 from fiabilis_service.analyses.model_reference import ModelReference

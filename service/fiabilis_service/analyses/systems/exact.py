@@ -17,7 +17,7 @@ from fiabilis_models.systems.importance import allocate, likeliest_cut_sets, ran
 from fiabilis_models.systems.layout import require_unique
 from fiabilis_models.systems.nodes import Gate, Network, Node, Standby
 from fiabilis_models.systems.parts import Part
-from fiabilis_models.systems.system import System
+from fiabilis_models.systems.system import SteadyState, System
 from fiabilis_models.text import Text, join
 from fiabilis_service.analyses.decisions.quantities import Amount, Level, UncertaintySettings
 from fiabilis_service.analyses.kind import Context
@@ -72,17 +72,10 @@ def study(
     system = System(components, nodes, request.top, common_causes(request.common_causes), context.progress)
     repaired, steady = bool(system.repairable), system.steady_state()
     context.warn(system.layout.caveats + _approximate_start(request, system))
-    all_timed = len(system.timed) == len(system.parts)
-    mttf = system.mean_life() if all_timed else math.nan
-    time = request.mission_time or (math.inf if steady or not system.timed else mttf)
-    if not (steady or not system.timed or 0 < time < math.inf):
-        raise InvalidInput(_NEEDS_TIME, "mission_time")
+    mttf = system.mean_life() if system.all_timed else math.nan
+    time = _basis_time(request, system, steady, mttf)
     hazards = system.hazards(np.array([time]), repaired)[0]
     down, up = (float(value[0]) for value in system.diagram.probabilities(hazards[None]))
-    if steady:
-        long_run = long_run_fields(steady) | ({} if all_timed else {"mean_down_time": None})
-    else:
-        long_run = {"equivalent_rate": system.failure_frequency(time) / up if up and system.timed else None}
     judged = request.mission_time or not system.timed
     mission = points_at([request.mission_time or 0.0], system.probabilities, False)[0] if judged else None
     importance = [PartImportance(**asdict(part)) for part in rank_parts(system, hazards)]
@@ -96,13 +89,13 @@ def study(
     if fitted and not told:
         context.warn([FITS_TAKEN_AS_EXACT])
     sentences = [
-        *([long_run_words(steady, all_timed)] if steady else []),
+        *([long_run_words(steady, system.all_timed)] if steady else []),
         *words.lasting(mission, mttf, repaired),
         *([told] if told else []),
         *words.weak_points(importance, cut_sets, allocation),
     ]
     return StructureResult(
-        **long_run,
+        **_rate_fields(system, steady, time, up),
         summary=join(sentences),
         top=system.layout.top,
         reliability=mission.reliability if mission else None,
@@ -119,6 +112,24 @@ def study(
         points=points_at(request.times, system.probabilities, repaired),
         curve=points_at(_curve_times(system), system.probabilities, repaired),
     )
+
+
+def _basis_time(request: StructureRequest, system: System, steady: SteadyState | None, mttf: float) -> float:
+    """When the system is judged: at the mission time, else in the long run, else at its mean life."""
+    if steady or not system.timed:
+        return request.mission_time or math.inf
+    if not 0 < (time := request.mission_time or mttf) < math.inf:
+        raise InvalidInput(_NEEDS_TIME, "mission_time")
+    return time
+
+
+def _rate_fields(
+    system: System, steady: SteadyState | None, time: float, up: float
+) -> dict[str, float | None]:
+    """Those of a `LongRun`. Without a steady state there is only the equivalent rate, at `time`."""
+    if steady:
+        return long_run_fields(steady) | ({} if system.all_timed else {"mean_down_time": None})
+    return {"equivalent_rate": system.failure_frequency(time) / up if up and system.timed else None}
 
 
 def _curve_times(system: System) -> Floats:
@@ -141,8 +152,8 @@ def _cut_sets(
     except TooComplex:
         context.warn([_NO_CUT_SETS])
         return [], math.nan
-    listed = [MinimalCutSet(names=list(cut.names), probability=cut.probability) for cut in found]
-    return listed, float(count) if count < 1e308 else math.inf
+    cut_sets = [MinimalCutSet(names=list(cut.names), probability=cut.probability) for cut in found]
+    return cut_sets, float(count) if count < 1e308 else math.inf
 
 
 def _approximate_start(request: StructureRequest, system: System) -> tuple[Caveat, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from fiabilis_models.names import listed
 from fiabilis_models.text import Percent, Text, say
-from fiabilis_service.analyses.decisions.quantities import chance
+from fiabilis_service.analyses.decisions.phrases import chance
 from fiabilis_service.analyses.systems.results import MinimalCutSet, PartImportance, SystemPoint, TargetShares
 
 

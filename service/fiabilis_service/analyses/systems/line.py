@@ -11,7 +11,7 @@ from fiabilis_models.names import listed
 from fiabilis_models.systems.layout import require_unique
 from fiabilis_models.systems.lines import Line
 from fiabilis_models.text import Percent, Text, join, say
-from fiabilis_service.analyses.decisions.quantities import chance
+from fiabilis_service.analyses.decisions.phrases import chance
 from fiabilis_service.analyses.kind import Context, Kind
 from fiabilis_service.analyses.systems.line_schema import (
     LinePeriod,

@@ -11,11 +11,11 @@ from fiabilis_models.systems import markov
 from fiabilis_models.systems.layout import require_unique
 from fiabilis_models.systems.markov import MarkovGraph
 from fiabilis_models.text import Text, join, say
+from fiabilis_service.analyses.decisions.phrases import chance
 from fiabilis_service.analyses.decisions.quantities import (
     LARGEST,
     Amount,
     AmountOrZero,
-    chance,
     require_one_of,
     require_together,
 )

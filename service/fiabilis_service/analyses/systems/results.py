@@ -10,8 +10,10 @@ from pydantic import Field
 from fiabilis_models.arrays import Floats
 from fiabilis_models.systems.system import SteadyState
 from fiabilis_models.text import Text, say
-from fiabilis_service.analyses.decisions.quantities import AmountOrZero, chance
+from fiabilis_service.analyses.decisions.phrases import chance
+from fiabilis_service.analyses.decisions.quantities import AmountOrZero
 from fiabilis_service.analyses.fit_result import Bounds
+from fiabilis_service.analyses.rows import as_rows
 from fiabilis_service.schema import Number, Schema, Words
 
 CURVE_POINTS = 60
@@ -132,7 +134,7 @@ def points_at(
     failed, lasting = probabilities(time, False)
     down, up = probabilities(time, True) if repairable else np.full((2, time.size), np.nan)
     rows = np.column_stack([time, lasting, failed, up, down]).tolist()
-    return [SystemPoint(**dict(zip(SystemPoint.model_fields, row, strict=True))) for row in rows]
+    return as_rows(SystemPoint, rows)
 
 
 def long_run_words(steady: SteadyState, with_cycle: bool = True) -> Text:
