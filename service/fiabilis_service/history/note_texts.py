@@ -54,6 +54,13 @@ NOTES: dict[str, tuple[str | None, str, str]] = {
         "{count} failure(s) have another mode, or none.",
         "{count} défaillance(s) ont un autre mode, ou n’en ont pas.",
     ),
+    "similar_name": (
+        "events_left_out",
+        "{count} event(s) spell the chosen component or mode with other capitals, accents or spaces, and "
+        "were not taken for it (such as on {assets}). Correct them if it is the same.",
+        "{count} événement(s) écrivent le composant ou le mode choisi avec d’autres majuscules, accents ou "
+        "espaces, et ne lui sont pas attribués (par exemple sur {assets}). Corrigez-les si c’est le même.",
+    ),
     "outside_period": (
         None,
         "{count} failure(s) lie outside the period.",

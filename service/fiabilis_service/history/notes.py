@@ -21,6 +21,7 @@ Note: TypeAlias = Literal[
     "human_error",
     "other_component",
     "other_mode",
+    "similar_name",
     "outside_period",
     "no_component",
     "outside_records",

@@ -1,7 +1,9 @@
 """Which histories to read: a selection of the stored ones, or some that come with the request."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
@@ -131,6 +133,11 @@ def timelines(loaded: Iterable[AssetHistory], rules: HistoryRules, account: Acco
         modes.update(entry.failure_mode for entry in entries)
         notes: Counter[Note] = Counter()
         timeline = timeline_of(asset, entries, span, rules, notes)
+        if rules.component or rules.failure_mode:
+            notes["similar_name"] = sum(
+                _alike(entry.component, rules.component) or _alike(entry.failure_mode, rules.failure_mode)
+                for entry in entries
+            )
         account.add(asset.id, notes)
         if timeline:
             observed = True
@@ -146,6 +153,17 @@ def timelines(loaded: Iterable[AssetHistory], rules: HistoryRules, account: Acco
 def nothing_observed(account: Account) -> NotEstimable:
     opening = Text("These histories give no observation.", "Ces historiques ne donnent aucune observation.")
     return NotEstimable(join([opening, *map(account.sentence, account.notes())]))
+
+
+@lru_cache(maxsize=4096)
+def _alike(name: str | None, chosen: str | None) -> bool:
+    """Whether they differ only in case, accents, spaces or punctuation."""
+    if not name or not chosen or name == chosen:
+        return False
+    letters = (
+        [*filter(str.isalnum, unicodedata.normalize("NFKD", one.casefold()))] for one in (name, chosen)
+    )
+    return next(letters) == next(letters)
 
 
 def _require_known(field: str, name: str | None, known: set[str | None]) -> None:
