@@ -8,7 +8,7 @@ from fiabilis_models.errors import InvalidInput
 from fiabilis_models.text import Text, say
 from fiabilis_service.ingest import roles
 from fiabilis_service.ingest.header_names import ASSET_TABLE_NAMES, DETAILS, NAMES
-from fiabilis_service.ingest.headers import rank
+from fiabilis_service.ingest.headers import header_unit, rank
 from fiabilis_service.ingest.options import ImportMapping
 from fiabilis_service.ingest.report import ImportedColumn
 from fiabilis_service.ingest.roles import Role
@@ -16,6 +16,7 @@ from fiabilis_service.ingest.systems import YES_OR_NO, System, recognise
 from fiabilis_service.ingest.tables import Table
 from fiabilis_service.ingest.values.cells import NO, YES, Unreadable, fold, is_blank
 from fiabilis_service.ingest.values.dates import day_readings, split_stamp
+from fiabilis_service.ingest.values.durations import UNITS
 
 SHOWN_SAMPLES, SAMPLE_CHARACTERS = 5, 80
 # A table that has one of these is about events, even if no date is found in it.
@@ -83,6 +84,7 @@ def lay_out(table: Table, options: ImportMapping) -> Layout:
             column.taken_for, column.decided_by = "detail", "header"
         column.note = column.note or _NOTES.get(column.taken_for)
     _pair_time_with_date(layout)
+    _pair_unit_with_downtime(layout, table)
     return layout
 
 
@@ -129,6 +131,8 @@ def _give(role: Role, names: str, layout: Layout, table: Table) -> None:
     candidates = []
     for column, sample in zip(layout.columns, table.samples, strict=True):
         if column.decided_by is None and (place := rank(column.name, names)) is not None:
+            if role in roles.FLAGS and header_unit(column.name):
+                continue  # `Arrêt (h)` is a duration, even if it holds only 0 and 1.
             if sample and _fits(role, sample, layout):
                 candidates.append((place, column))
                 column.note = _OUTRANKED
@@ -197,6 +201,17 @@ def _pair_time_with_date(layout: Layout) -> None:
     start, work = (words & set(fold(layout.name(role) or "").split()) for role in ("start", "work_start"))
     if len(work) > len(start):
         layout.columns[time].taken_for = "work_start_time"
+
+
+def _pair_unit_with_downtime(layout: Layout, table: Table) -> None:
+    """SAP gives each row's unit in the next column, under a name as vague as `Unit`."""
+    downtime = layout.place("downtime")
+    if downtime is None or downtime + 1 == len(layout.columns) or layout.has("duration_unit"):
+        return
+    column, sample = layout.columns[downtime + 1], table.samples[downtime + 1]
+    named = rank(column.name, "unit, unite, un, uom, unit measure, unite mesure") is not None
+    if named and column.decided_by is None and sample and all(fold(value) in UNITS for value in sample):
+        column.taken_for, column.decided_by, column.note = "duration_unit", "values", None
 
 
 def _refuse_twice_given(layout: Layout) -> None:

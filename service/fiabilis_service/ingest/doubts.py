@@ -38,21 +38,27 @@ _COUNTED = {
         "et celui d’un arrêt terminé le jour même est inconnu.",
     ),
     "reused_order": Text(
-        "{count} order(s) have rows more than 60 days apart, which were merged. If order numbers are reused, "
-        "set their column to `ignored`.",
-        "{count} ordre(s) ont des lignes espacées de plus de 60 jours, qui ont été fusionnées. "
-        "Si les numéros "
-        "d’ordre sont réutilisés, mettez leur colonne à `ignored`.",
+        "{count} order(s) have rows more than 2 days apart. Each became one event, from its first start to "
+        "its last end. If these rows are separate stops, set the column of order numbers to `ignored`.",
+        "{count} ordre(s) ont des lignes espacées de plus de 2 jours. Chacun forme un seul événement, du "
+        "premier début à la dernière fin. Si ce sont des arrêts distincts, mettez la colonne des numéros "
+        "d’ordre à `ignored`.",
+    ),
+    "excluded_cause": Text(
+        "{count} failure row(s) name human error or an outside cause. Fits and the MTBF leave them out, "
+        "unless `excluded_causes` says otherwise.",
+        "{count} ligne(s) de défaillance citent une erreur humaine ou une cause extérieure. Les ajustements "
+        "et le MTBF les écartent, sauf indication contraire dans `excluded_causes`.",
     ),
     "skipped_rows": Text(
         "{count} row(s) cannot be read. Any failure among them is missing from the history.",
         "{count} ligne(s) sont illisibles. Les défaillances qu’elles contiendraient manquent à l’historique.",
     ),
     "cancelled_since": Text(
-        "{count} stored event(s) belong to orders that this file shows as cancelled. They were kept: "
-        "delete them, or undo the import that brought them.",
-        "{count} événement(s) enregistrés relèvent d’ordres que ce fichier donne pour annulés. Ils ont été "
-        "gardés : supprimez-les, ou annulez l’import qui les a apportés.",
+        "{count} stored event(s) belong to orders that this file shows as cancelled. Importing it "
+        "deletes them, and undoing the import brings them back.",
+        "{count} événement(s) enregistrés relèvent d’ordres que ce fichier donne pour annulés. L’import les "
+        "supprime, et son annulation les rétablit.",
     ),
     "overlapping_history": Text(
         "{count} stored event(s) of the same assets, kinds and period are not in this file. If the file has "

@@ -41,6 +41,10 @@ _INVALID = {
     "no_asset": Text("It names no asset.", "Elle ne désigne aucun équipement."),
     "no_date": Text("It has no date.", "Elle n’a pas de date."),
     "no_reading": Text("It is a meter reading with no value.", "C’est un relevé de compteur sans valeur."),
+    "error_cell": Text(
+        "“{column}” holds a spreadsheet’s error, {value}.",
+        "« {column} » contient une erreur de tableur, {value}.",
+    ),
     "too_long": Text("“{column}” is longer than 200 characters.", "« {column} » dépasse 200 caractères."),
     "unreadable_date": Text(
         "“{value}” in “{column}” is not a date, or not in the order of that column.",

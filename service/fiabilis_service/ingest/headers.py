@@ -14,6 +14,12 @@ LONGEST_HEADER = 200
 _SMALL_WORDS = frozenset({"de", "d", "du", "des", "l", "la", "le", "of", "the", "en", "in"})
 _NUMBER_WORDS = frozenset({"n", "num", "numero", "number", "nr", "nbr"})
 _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]\s*$")
+# Notations whose letters would pass for hours, or for no unit.
+_NOTATIONS: dict[Unit, re.Pattern[str]] = {
+    "hours_minutes": re.compile(r"\bhh?[.,](?:mm|mn|min)\b"),
+    "hundredths": re.compile(r"\b(?:1|h) ?/ ?100(?!\d)|centi[eè]me|hundredth"),
+    "minutes": re.compile(r"(?<![:\w])(?:mm|mn|min):(?:ss?|sec)\b"),
+}
 _SUFFIXES = frozenset({*UNITS, "eur", "euro", "euros", "usd", "ht", "km", "utc"})
 
 
@@ -52,6 +58,9 @@ def is_duration(header: str) -> bool:
 
 
 def header_unit(header: str) -> Unit | None:
+    for unit, notation in _NOTATIONS.items():
+        if notation.search(header.lower()):
+            return unit
     words = fold(header).split()
     bracketed = [fold(inside or square).split() for inside, square in _BRACKETED.findall(header)]
     # A lone `d` is more often the French "d'" than days.

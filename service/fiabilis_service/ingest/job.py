@@ -107,13 +107,14 @@ class _Writer:
 
     def preview(self) -> tuple[Changes, Changes]:
         with self._database.read() as connection:
-            before = self._compare(connection)
+            before = self._count_stored(connection) - len(self._cancelled(connection))
             of_assets = assets.preview(connection, self._assets(connection))
             return self._note_overlap(before, events.preview(connection, self.events(0, 1))), of_assets
 
     def store(self, connection: Connection, seals: Spool[Seal]) -> tuple[Changes, Changes]:
-        before = self._compare(connection)
         of_assets = assets.upsert(connection, self._assets(connection), self.import_id)
+        events.withdraw(connection, self._cancelled(connection), self.import_id)
+        before = self._count_stored(connection)
         sealed = zip(self.events(_SEALING, 1), chain.from_iterable(seals.batches()), strict=True)
         of_events = events.upsert_sealed(connection, sealed, self.import_id)
         reading = self._reading
@@ -145,11 +146,22 @@ class _Writer:
             done += len(batch)
             yield from batch
 
-    def _compare(self, connection: Connection) -> int:
-        """Counts the stored events of cancelled orders, and returns the number that the file should hold."""
-        reading, totals = self._reading, self._reading.totals
+    def _cancelled(self, connection: Connection) -> list[str]:
+        """The stored events of the orders that the file cancels and has no other row for."""
+        reading = self._reading
+        stored: dict[str, tuple[str, str]] = {}
         for batch in reading.cancelled.batches():
-            reading.findings.doubts["cancelled_since"] += imports.count_of_orders(connection, batch)
+            stored |= imports.events_of_orders(connection, batch)
+        orders = set(stored.values())
+        for found in reading.events.batches() if orders else ():
+            orders.difference_update((event.asset, event.work_order) for event in found)
+        event_ids = [event_id for event_id, order in stored.items() if order in orders]
+        reading.findings.doubts["cancelled_since"] = len(event_ids)
+        return event_ids
+
+    def _count_stored(self, connection: Connection) -> int:
+        """The number of stored events that the file should hold."""
+        reading, totals = self._reading, self._reading.totals
         if totals.first is None or totals.last is None:
             return 0
         return imports.count_between(
@@ -159,7 +171,7 @@ class _Writer:
     def _note_overlap(self, before: int, changes: Changes) -> Changes:
         if changes.created:
             doubts = self._reading.findings.doubts
-            unmatched = before - changes.updated - changes.unchanged - doubts["cancelled_since"]
+            unmatched = before - changes.updated - changes.unchanged
             doubts["overlapping_history"] = max(unmatched, 0)
         return changes
 

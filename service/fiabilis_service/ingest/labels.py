@@ -1,6 +1,7 @@
 """What work types and statuses mean. A code that each site defines, such as SAP's PM01, is not here."""
 
 import re
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from fiabilis_service.ingest.values.cells import fold
@@ -30,22 +31,21 @@ _WORDS: dict[Meaning, str] = {
 # The first that matches wins: SAP lists several statuses in one cell.
 _STATES: dict[State, str] = {
     "cancelled": r"cancel\w*|annul\w*|can|canc|dlfl|dlt|tsup|delete?d?|supprim\w*|reject\w*|rejet\w*|refus\w*"
-    r"|void|abandon\w*|duplicate|doublon",
+    r"|void|abandon\w*|duplicate|doublon|sans suite",
     "done": r"comp|complete?d?|close?d?|clos\w*|clot\w*|done|finished|repaired|resolved|scrap|histedit"
     r"|teco|clsd"
     r"|noco|cnf|tclo|termine\w*|solde\w*|realise\w*|repare\w*|ferme\w*|fait|fini|rebut|archive\w*",
     "open": r"open|new|draft|pending|waiting|planned|scheduled|approved|progress|hold|wappr|appr|inprg"
     r"|wsch|wmatl"
-    r"|wpcond|crtd|rel|osno|nopr|ouv|ouvert\w*|lanc\w*|cours|attente|pause|planifi\w*|prevue?|nouve\w*|faire",
+    r"|wpcond|crtd|rel|osno|nopr|ouv|ouvert\w*|lanc\w*|cours|attente|pause|planifi\w*|prevue?|nouve\w*|faire"
+    r"|incomplete?|postponed|deferred|reportee?|differee?",
 }
-_NEGATION = re.compile(r"\b(?:non|not|no|pas|sans|hors)\b")
-_CAUSE_CLASSES: dict[str, CauseClass] = {
-    "intrinsic": "intrinsic",
-    "intrinseque": "intrinsic",
-    "human error": "human_error",
-    "erreur humaine": "human_error",
-    "outside": "outside",
-    "externe": "outside",
+_NEGATION = re.compile(r"\b(?:non|not|no|pas|sans(?! suite)|hors)\b")
+# The whole label must match.
+_CAUSE_CLASSES: dict[CauseClass, str] = {
+    "intrinsic": "intrinsic|intrinseque",
+    "human_error": "(?:human|operator) error|erreur (?:humaine|(?:de l |d )?operateur)",
+    "outside": "(?:outside|external)(?: cause)?|(?:cause )?(?:externe|exterieure?)",
 }
 
 
@@ -69,5 +69,6 @@ def state_of(status: str) -> State | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def cause_class_of(cell: str) -> CauseClass | None:
-    return _CAUSE_CLASSES.get(fold(cell))
+    return next((name for name, labels in _CAUSE_CLASSES.items() if re.fullmatch(labels, fold(cell))), None)

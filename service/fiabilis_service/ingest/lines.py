@@ -64,6 +64,7 @@ class LineReader:
         self._own = [place for place, column in enumerate(layout.columns) if column.taken_for not in unused]
         words = fold(layout.name("meter_reading") or "").split()
         self._meter = next((_METERS[word] for word in words if word in _METERS), "hours")
+        self._classed = layout.has("cause_class")
         self._previous: Line | None = None
 
     def read(self, origin: Origin, cells: list[str], blocked: bool) -> Line:
@@ -129,7 +130,11 @@ class LineReader:
             raise Skip("no_reading", fields.layout.name("meter_reading"))
         if reading is not None and reading < 0:
             raise fields.fault(cells, "meter_reading", "unreadable_number")
-        cause_class = fields.text(cells, "cause_class")
+        cause = fields.text(cells, "cause")
+        label = fields.text(cells, "cause_class") if self._classed else cause
+        cause_class = cause_class_of(label) if label else None
+        if cause_class in ("human_error", "outside") and kind == "failure" and not self._classed:
+            self._doubts["excluded_cause"] += 1
         event = Event(
             asset=asset,
             work_order=fields.key(cells, "work_order") or "",
@@ -141,8 +146,8 @@ class LineReader:
             repair_hours=fields.hours(cells, "labour") if repair is None else repair,
             component=fields.text(cells, "component"),
             failure_mode=fields.text(cells, "failure_mode"),
-            cause=fields.text(cells, "cause"),
-            cause_class=cause_class_of(cause_class) if cause_class else None,
+            cause=cause,
+            cause_class=cause_class,
             cost=fields.number(cells, "cost"),
             description=fields.text(cells, "description", DESCRIPTION_CHARACTERS),
             meter=None if reading is None else fields.text(cells, "meter") or self._meter,

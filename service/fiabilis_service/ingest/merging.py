@@ -15,8 +15,8 @@ from fiabilis_service.store.events import Event
 
 # Lines that may belong together are spooled to the same bucket, and one bucket at a time is in memory.
 BUCKET_LINES = 50_000
-# Lines of one order that start further apart may be two orders with one number.
-LONGEST_ORDER = timedelta(days=60)
+# Lines of one order that start further apart may be two stops, or two orders with one number.
+LONGEST_ORDER = timedelta(days=2)
 DERIVED_KEY = "auto-"
 
 Value = TypeVar("Value")

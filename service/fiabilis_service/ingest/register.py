@@ -10,7 +10,7 @@ from fiabilis_service.ingest.findings import Findings, Origin, Skip
 from fiabilis_service.ingest.limits import MAX_ASSETS
 from fiabilis_service.ingest.options import ImportMapping
 from fiabilis_service.ingest.roles import Role
-from fiabilis_service.ingest.values.cells import BLANKS, Unreadable, fold
+from fiabilis_service.ingest.values.cells import BLANKS, Unreadable, fold, is_error
 from fiabilis_service.ingest.values.numbers import read_number
 from fiabilis_service.ingest.values.zones import WallClock
 from fiabilis_service.limits import MAX_COVARIATES
@@ -111,6 +111,8 @@ class Register:
         for place in fields.layout.places("covariate"):
             if (cell := cells[place]) not in BLANKS or fold(cell) == "false":
                 column = fields.layout.columns[place]
+                if is_error(cell):
+                    raise Skip("error_cell", column.name, cell)
                 try:
                     value: float | str = read_number(cell, column.decimal_mark)
                 except Unreadable:

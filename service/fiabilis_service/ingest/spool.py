@@ -7,6 +7,8 @@ from contextlib import ExitStack
 from typing import IO, Generic, TypeVar
 
 BATCH = 2000
+# A batch of heavy items ends sooner.
+BATCH_BYTES = 2**24
 
 Item = TypeVar("Item")
 
@@ -17,20 +19,31 @@ class Spool(Generic[Item]):
     def __init__(self, files: ExitStack) -> None:
         self._files = files
         self._file: IO[bytes] | None = None
-        self._written = 0
+        self._written = self._written_items = self._bytes = 0
         self._last: list[Item] = []
 
     def __len__(self) -> int:
-        return self._written * BATCH + len(self._last)
+        return self._written_items + len(self._last)
 
-    def append(self, item: Item) -> None:
+    def append(self, item: Item, size: int = 0) -> None:
+        """`size` is about the bytes that it takes, for items that have no small bound."""
         self._last.append(item)
-        if len(self._last) == BATCH:
-            if self._file is None:
-                self._file = self._files.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            pickle.dump(self._last, self._file, pickle.HIGHEST_PROTOCOL)
-            self._written += 1
-            self._last = []
+        self._bytes += size
+        if len(self._last) == BATCH or self._bytes > BATCH_BYTES:
+            self._write()
+
+    def set_down(self) -> None:
+        """Frees a heavy last batch, as hundreds of spools may wait together."""
+        if self._bytes > BATCH_BYTES // 64:
+            self._write()
+
+    def _write(self) -> None:
+        if self._file is None:
+            self._file = self._files.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        pickle.dump(self._last, self._file, pickle.HIGHEST_PROTOCOL)
+        self._written += 1
+        self._written_items += len(self._last)
+        self._last, self._bytes = [], 0
 
     def batches(self) -> Iterator[list[Item]]:
         """To be called after the last `append`."""

@@ -4,7 +4,7 @@ from collections import Counter
 from contextlib import suppress
 from itertools import combinations
 from statistics import median
-from typing import TypeVar
+from typing import TypeVar, get_args
 
 from fiabilis_models.progress import Progress
 from fiabilis_models.text import Text, say
@@ -17,7 +17,7 @@ from fiabilis_service.ingest.report import ImportedColumn
 from fiabilis_service.ingest.tables import Table
 from fiabilis_service.ingest.values.cells import Typed, Unreadable, plain
 from fiabilis_service.ingest.values.dates import DateOrder, day_readings, split_stamp
-from fiabilis_service.ingest.values.durations import PER_HOUR, duration_terms
+from fiabilis_service.ingest.values.durations import Unit, duration_terms
 from fiabilis_service.ingest.values.numbers import DecimalMark, number_readings
 from fiabilis_service.store.columns import now
 
@@ -66,8 +66,11 @@ class DateEvidence:
                 orders=", ".join(orders),
             )
             findings.ask("date_order", column.name, list(orders), detail)
-        elif len(fixed) >= ENOUGH_DATES and all(day.day <= 12 for day in fixed):
-            findings.warn("swapped_dates", _swapped(column.name))
+        elif fixed and all(day.day <= 12 for day in fixed):
+            # A spreadsheet leaves as text just the dates that it cannot read the other way round.
+            left_as_text = all(len(found.keys() - {"year_first"}) == 1 for found in open_days.values())
+            if len(fixed) >= (2 if left_as_text else ENOUGH_DATES):
+                findings.warn("swapped_dates", _swapped(column.name))
 
     def _possible_orders(self) -> list[DateOrder]:
         """One if the dates tell. Several if they fit several, or contradict each other."""
@@ -125,7 +128,10 @@ class NumberEvidence:
             findings.ask("decimal_mark", column.name, ["point", "comma"], detail)
 
     def settle_unit(self, column: ImportedColumn, options: ImportMapping, findings: Findings) -> None:
-        column.duration_unit = _chosen(options.duration_unit, column.name, header_unit(column.name))
+        own = header_unit(column.name)
+        if own == "hundredths" and not all(value.is_integer() for value in self._bare):
+            own = "hours"  # "Hours and hundredths" are decimal hours.
+        column.duration_unit = _chosen(options.duration_unit, column.name, own)
         if column.duration_unit or not self._bare:
             return
         if all(value.is_integer() for value in self._bare) and median(self._bare) >= MINUTES_MEDIAN:
@@ -136,7 +142,7 @@ class NumberEvidence:
                 "Indiquez `duration_unit`.",
                 column=column.name,
             )
-            findings.ask("duration_unit", column.name, list(PER_HOUR), detail)
+            findings.ask("duration_unit", column.name, list(get_args(Unit)), detail)
             return
         column.duration_unit = "hours"
         detail = say(

@@ -1,7 +1,7 @@
 """From a sheet's rows to a table: finding its header, and setting aside what is not a record."""
 
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -12,10 +12,12 @@ from fiabilis_service.ingest.headers import LONGEST_HEADER, header_unit, is_dura
 from fiabilis_service.ingest.limits import HEADER_ROWS, MAX_COLUMNS
 from fiabilis_service.ingest.options import ImportMapping
 from fiabilis_service.ingest.spool import Spool
-from fiabilis_service.ingest.values.cells import fold
+from fiabilis_service.ingest.values.cells import BLANKS, fold, is_error
 from fiabilis_service.ingest.values.durations import UNITS
 
 SAMPLE_VALUES = 50
+# What a cell takes in memory beside its text.
+CELL_BYTES = 60
 
 _INVISIBLE = re.compile("[\x00\u200b\u200e\u200f\u2060\ufeff]")
 _RULE = re.compile(r"[-=_+|:*]*")
@@ -45,7 +47,7 @@ def read_table(
     # A short row counts as wide as its table, to which it is padded.
     width = 0
     rows = _filled(sheet.rows, lambda cells: count_row(max(cells, width)))
-    head = list(islice(rows, HEADER_ROWS + (options.header_row or 0)))
+    head = _head(rows, options.header_row or 0)
     if not head:
         return None
     place = 0 if sheet.headed else _header_place(head, options)
@@ -65,13 +67,25 @@ def read_table(
     table = Table(sheet.name, number, _distinct(headers), Spool(files), Spool(files), [[] for _ in names])
     titles = {tuple(filter(None, cells)) for _, cells in head[: place or 0]}
     _fill(table, chain(body, rows), names, titles, sheet.delimited)
+    table.rows.set_down()
     for batch in table.rows.batches():
         for sample, column in zip(
             table.samples, zip(*(cells for _, cells in batch), strict=True), strict=True
         ):
             if len(sample) < SAMPLE_VALUES:
-                sample[:] = islice(filter(None, dict.fromkeys((*sample, *column))), SAMPLE_VALUES)
+                values = islice(filter(None, dict.fromkeys((*sample, *column))), SAMPLE_VALUES)
+                sample[:] = dict.fromkeys(value[:LONGEST_HEADER] for value in values)
     return table
+
+
+def _head(rows: Iterator[Row], header_row: int) -> list[Row]:
+    """The rows around the header. Of a long preamble, only the end is kept."""
+    above: deque[Row] = deque(maxlen=HEADER_ROWS)
+    for row in rows:
+        above.append(row)
+        if row[0] >= header_row:
+            break
+    return [*above, *islice(rows, HEADER_ROWS - 1)]
 
 
 def _filled(rows: Iterator[Row], count_row: Callable[[int], None]) -> Iterator[Row]:
@@ -82,7 +96,9 @@ def _filled(rows: Iterator[Row], count_row: Callable[[int], None]) -> Iterator[R
             cells = [_INVISIBLE.sub("", cell) if _INVISIBLE.search(cell) else cell for cell in cells]
         # Only plain text is stripped: a `Typed` cell would lose its type.
         cells = [cell.strip() if type(cell) is str else cell for cell in cells]
-        if not _RULE.fullmatch("".join(cells)):
+        # Formulas that were filled down beyond the records leave rows of errors.
+        errors = "#" in whole and all(cell in BLANKS or is_error(cell) for cell in cells)
+        if not errors and not _RULE.fullmatch("".join(cells)):
             yield number, cells
 
 
@@ -153,11 +169,11 @@ def _fill(
             places = None if same else [cells.index(name) if name else -1 for name in names]
         elif foreign:
             table.set_aside.append((number, "other_table", None))
-        elif places is not None:
-            table.rows.append((number, [cells[at] if 0 <= at < len(cells) else "" for at in places]))
-        elif len(cells) == width:
-            table.rows.append((number, cells))
-        elif delimited and any(cells[width:]):
+        elif places is None and delimited and any(cells[width:]):
             table.set_aside.append((number, "extra_cells", next(filter(None, cells[width:]))))
         else:
-            table.rows.append((number, (cells + [""] * width)[:width]))
+            if places is not None:
+                cells = [cells[at] if 0 <= at < len(cells) else "" for at in places]
+            elif len(cells) != width:
+                cells = (cells + [""] * width)[:width]
+            table.rows.append((number, cells), len("".join(cells)) + CELL_BYTES * width)

@@ -1,6 +1,6 @@
 """Storing, listing and deleting the events of assets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from hashlib import blake2b
@@ -89,11 +89,19 @@ def upsert_sealed(
     changes, stamp = Changes(), now()
     for batch in batches(given):
         changed, stale = _compare(connection, batch, changes)
-        if stale:
-            replaced.keep(connection, events, stale, import_id)
-            connection.execute(delete(events).where(events.c.id.in_(stale)))
+        withdraw(connection, stale, import_id)
+        if import_id and len(changed) < len(batch):
+            repeated = {digest for _, (_, digest) in batch} - {row[-1] for row in changed}
+            replaced.note_repeats(connection, list(repeated), import_id)
         append(connection, events, [(*row, import_id, stamp) for row in changed])
     return changes
+
+
+def withdraw(connection: Connection, event_ids: Sequence[str], import_id: str | None) -> None:
+    """Delete events. With `import_id`, undoing that import brings them back."""
+    for batch in batches(event_ids):
+        replaced.keep(connection, events, batch, import_id)
+        connection.execute(delete(events).where(events.c.id.in_(batch)))
 
 
 def preview(connection: Connection, given: Iterable[Event]) -> Changes:

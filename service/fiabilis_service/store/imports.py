@@ -99,10 +99,18 @@ def whereabouts(connection: Connection) -> dict[str, Whereabouts]:
     return {asset: Whereabouts(site, zone) for asset, site, zone in rows}
 
 
-def count_of_orders(connection: Connection, orders: Sequence[tuple[str, str]]) -> int:
-    """How many of one batch of (asset, work order) have a stored event."""
-    ids = [Event(asset, order, "failure", now()).id for asset, order in orders]
-    return connection.scalar(select(func.count()).where(events.c.id.in_(ids))) or 0
+def events_of_orders(connection: Connection, orders: Sequence[tuple[str, str]]) -> dict[str, tuple[str, str]]:
+    """The ids of the stored events of one batch of (asset, work order), and the order of each."""
+    order = (events.c.asset, events.c.work_order)
+    # Only the few orders whose first line is stored are searched for: order numbers have no index.
+    ids = [Event(asset, number, "failure", now()).id for asset, number in orders]
+    stored = {
+        (asset, number) for asset, number in connection.execute(select(*order).where(events.c.id.in_(ids)))
+    }
+    lines = select(events.c.id, *order).where(
+        events.c.asset.in_({asset for asset, _ in stored}), tuple_(*order).in_(stored)
+    )
+    return {key: (asset, number) for key, asset, number in connection.execute(lines)} if stored else {}
 
 
 def count_between(

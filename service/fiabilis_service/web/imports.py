@@ -16,7 +16,7 @@ from fiabilis_service.ingest.labels import State
 from fiabilis_service.ingest.options import ImportOptions
 from fiabilis_service.ingest.roles import Role
 from fiabilis_service.ingest.values.dates import DateOrder
-from fiabilis_service.ingest.values.durations import PER_HOUR
+from fiabilis_service.ingest.values.durations import Unit
 from fiabilis_service.ingest.values.numbers import DecimalMark
 from fiabilis_service.ingest.work_types import MEANINGS
 from fiabilis_service.store import imports
@@ -31,7 +31,7 @@ WAIT_SECONDS = 5
 FORMATS = {
     "date_order": get_args(DateOrder),
     "decimal_mark": get_args(DecimalMark),
-    "duration_unit": PER_HOUR,
+    "duration_unit": get_args(Unit),
 }
 CHOICES = {"columns": get_args(Role), "work_types": MEANINGS, "statuses": get_args(State), **FORMATS}
 

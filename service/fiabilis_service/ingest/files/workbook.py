@@ -20,6 +20,8 @@ from fiabilis_service.ingest.files.sheet import Dialect, Row, Sheet, cell_text
 
 ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FORMATS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
+# One row, in JSON.
+_LONGEST_LINE = 2 * limits.MAX_LINE_CHARACTERS
 
 _DAMAGED = Text(
     "The file is damaged, or is not a workbook. Save it again as xlsx or CSV; unpack an archive first.",
@@ -79,7 +81,9 @@ def _format(file: IO[bytes]) -> str:
 
 def _named_rows(child: subprocess.Popen[bytes]) -> Iterator[tuple[str, Row]]:
     name = ""
-    for line in child.stdout or ():
+    while child.stdout and (line := child.stdout.readline(_LONGEST_LINE)):
+        if len(line) == _LONGEST_LINE:
+            raise InvalidInput(_TOO_LARGE, "file")
         if not line.endswith(b"\n"):
             break
         item = json.loads(line)

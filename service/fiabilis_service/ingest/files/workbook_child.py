@@ -6,6 +6,8 @@ It imports nothing of Fiabilis, so that it starts quickly.
 
 import json
 import sys
+import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
@@ -14,17 +16,25 @@ from typing import Any
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum
 
 DAMAGED, PROTECTED, TOO_LARGE = 10, 11, 12
+# The library reads an error cell as blank. So marked, it is the text that the spreadsheet shows.
+_ERRORS_AS_TEXT = {
+    "xlsx": (b' t="e"', b' t="str"'),
+    "ods": (b' office:string-value="" calcext:value-type="error"', b""),
+}
+_CHUNK_BYTES = 2**20
 
 
 def main(path: str, memory_bytes: int, seconds: int, most_bytes: int) -> int:
     _limit(memory_bytes, seconds)
     try:
-        for item in _items(CalamineWorkbook.from_path(path)):
+        for item in _items(CalamineWorkbook.from_path(_with_errors_shown(path))):
             most_bytes -= sys.stdout.write(json.dumps(item, default=_written) + "\n")
             if most_bytes < 0:
                 return TOO_LARGE
     except PasswordError:
         return PROTECTED
+    except (zipfile.BadZipFile, zlib.error):
+        return DAMAGED
     except MemoryError:
         return TOO_LARGE
     except CalamineError as error:
@@ -40,6 +50,35 @@ def _limit(memory_bytes: int, seconds: int) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
         resource.setrlimit(resource.RLIMIT_AS, (memory_bytes, memory_bytes))
+
+
+def _with_errors_shown(path: str) -> str:
+    """The path of a copy in which error cells are text, if the workbook has any."""
+    stem, _, extension = path.rpartition(".")
+    if extension not in _ERRORS_AS_TEXT:
+        return path
+    error, text = _ERRORS_AS_TEXT[extension]
+    with zipfile.ZipFile(path) as book:
+        sheets = {name for name in book.namelist() if name.startswith(("xl/worksheets/", "content.xml"))}
+        if not any(error in chunk for name in sheets for chunk in _chunks(book, name)):
+            return path
+        path = f"{stem}-shown.{extension}"
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+            for name in book.namelist():
+                with copy.open(name, "w") as member:
+                    for chunk in _chunks(book, name):
+                        member.write(chunk.replace(error, text) if name in sheets else chunk)
+    return path
+
+
+def _chunks(book: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """Cut between tags."""
+    rest = b""
+    with book.open(name) as member:
+        while chunk := member.read(_CHUNK_BYTES):
+            whole, mark, rest = (rest + chunk).rpartition(b">")
+            yield whole + mark
+    yield rest
 
 
 def _items(workbook: CalamineWorkbook) -> Iterator[object]:

@@ -16,6 +16,7 @@ NO = frozenset({"", "0", "0 0", "n", "no", "non", "false", "f", "faux", "null", 
 LONGEST_VALUE = 80
 
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_ERROR = re.compile(r"#(?:DIV/0|REF|VALUE|VALEUR|NUM|NOMBRE|NULL?|SPILL|CALC)!|#(?:NAME|NOM)\?|Err ?:5\d\d")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -30,6 +31,11 @@ class Typed(str):
 def is_blank(cell: str) -> bool:
     """For a date or a number. `NA` may well be an asset's name."""
     return cell in BLANKS or cell in ("NA", "na", "ND", "NC")
+
+
+def is_error(cell: str) -> bool:
+    """Of a spreadsheet's formula. `#N/A` is a blank."""
+    return _ERROR.fullmatch(cell) is not None
 
 
 @lru_cache(maxsize=4096)

@@ -8,9 +8,9 @@ from fiabilis_service.ingest.limits import MAX_HOURS
 from fiabilis_service.ingest.values.cells import Unreadable, plain
 from fiabilis_service.ingest.values.numbers import DecimalMark, read_number
 
-Unit: TypeAlias = Literal["seconds", "minutes", "hours", "days"]
+Unit: TypeAlias = Literal["seconds", "minutes", "hours", "days", "hundredths", "hours_minutes"]
 
-PER_HOUR: dict[Unit, float] = {"seconds": 3600, "minutes": 60, "hours": 1, "days": 1 / 24}
+PER_HOUR: dict[Unit, float] = {"seconds": 3600, "minutes": 60, "hours": 1, "days": 1 / 24, "hundredths": 100}
 _UNIT_WORDS: dict[Unit, str] = {
     "seconds": "s sec secs second seconds seconde secondes",
     "minutes": "m mn min mins minute minutes",
@@ -39,6 +39,10 @@ def read_duration(cell: str, unit: Unit, mark: DecimalMark | None) -> float:
         hours = _since_epoch(text)
     elif terms := duration_terms(text):
         hours = sum(read_number(number, mark) / PER_HOUR[its_unit] for number, its_unit in terms)
+    elif unit == "hours_minutes":
+        # 1.30 is an hour and a half.
+        whole, minutes = divmod(round(100 * read_number(cell, mark), 6), 100)
+        hours = whole + minutes / 60 if minutes < 60 else -1
     else:
         hours = read_number(cell, mark) / PER_HOUR[unit]
     if not 0 <= hours <= MAX_HOURS:
