@@ -13,6 +13,7 @@ TABLES = (
     "goodness_size",
     "factors_coverage",
     "factors_networks",
+    "decisions",
 )
 
 

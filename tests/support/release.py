@@ -29,6 +29,9 @@ def fill(client):
     pumps = client.get("/v1/fleets/plant/risks").json()["items"]
     client.put(f"/v1/models/{pumps[0]['id']}/pin").raise_for_status()
     client.result("life-fit", {"family": "weibull", "source": {"assets": [pumps[0]["asset"]]}})
+    with client.runtime.database.read() as connection:
+        stored = set(connection.exec_driver_sql("SELECT kind FROM analyses").scalars())
+    assert stored == {kind.name for kind in KINDS}
 
 
 def main():

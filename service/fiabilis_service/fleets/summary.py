@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Row
 
 from fiabilis_models.caveats import FEW_FAILURES, Caveat
 from fiabilis_models.fleet.ageing import Ageing
-from fiabilis_models.fleet.counts import total
+from fiabilis_models.fleet.counts import Counts, total
 from fiabilis_models.text import Percent, Text, join, say
 from fiabilis_service.analyses.asset_model import old_records
 from fiabilis_service.analyses.fit_result import Bounds
@@ -49,29 +49,13 @@ def refit_result(
         slices[outcome.name].append(outcome)
     since = (as_of - max(timedelta(recipe.horizon_days), LAG_ALLOWED)).replace(hour=0, minute=0, second=0)
     totals = asset_models.totals(connection, run_id, since)
-    sums = [
-        sum(
-            (terms for piece in group for day, terms in piece.sums.items() if day >= since.date()),
-            np.zeros(4),
-        )
-        for group in slices.values()
-    ]
-    ahead = total(
-        (list(terms[:3]), group[0].shared_variance)
-        for terms, group in zip(sums, slices.values(), strict=True)
-    )
-    planned = round(sum(terms[3] for terms in sums))
+    ahead, planned = _fleet_total(list(slices.values()), since.date())
     groups = sorted(map(_group, slices.values()), key=lambda group: (-group.assets, group.name))
     bounds, needed = count_bounds(ahead, recipe.confidence), int(ahead.quantile(recipe.service_level)[0])
     context.warn([*old_records(as_of), *_doubts(groups, totals, results), *_merged(results).caveats()])
     summary = say(
-        "In the {days} days from {date}, {mean} failure(s) are expected on {assets} asset(s): {lower} to "
-        "{upper}, with a probability of at least {confidence}. {flagged} asset(s) are clearly worse than "
-        "their peers, and {planned} preventive renewal(s) are due.",
-        "Dans les {days} jours suivant le {date}, {mean} défaillance(s) sont attendues sur {assets} "
-        "équipement(s) : de {lower} à {upper}, avec une probabilité d’au moins {confidence}. {flagged} "
-        "équipement(s) sont nettement moins fiables que leurs pairs, et {planned} remplacement(s) "
-        "préventif(s) sont à prévoir.",
+        _SUMMARY.en,
+        _SUMMARY.fr,
         **dict(bounds),
         days=float(recipe.horizon_days),
         date=as_of.date(),
@@ -81,7 +65,6 @@ def refit_result(
         flagged=flagged,
         planned=planned,
     )
-    ranked = asset_models.ranked(connection, run_id, "expected_failures", MOST_RANKED, 0)
     return RefitResult(
         **{name: value for name, value in totals._asdict().items() if name in RefitResult.model_fields},
         summary=summary,
@@ -97,20 +80,39 @@ def refit_result(
             service_level=recipe.service_level, for_failures=needed, planned=planned, stock=needed + planned
         ),
         groups=groups[:MOST_GROUPS],
-        top=[
-            RankedAsset(
-                asset=row.asset,
-                expected_failures=row.expected_failures,
-                failures_bounds=Bounds(lower=row.failures_lower, upper=row.failures_upper),
-            )
-            for row in ranked
-            if row.family
-        ],
+        top=_top(connection, run_id),
         failures=[
             FailedAsset(asset=row.asset, **dict(failure_in(row)))
             for row in asset_models.failed(connection, run_id, MOST_FAILED)
         ],
     )
+
+
+def _fleet_total(groups: Sequence[Sequence[GroupOutcome]], since: date) -> tuple[Counts, int]:
+    """The failures and the planned renewals of the assets whose forecasts count from that day or later."""
+    sums = [
+        sum(
+            (terms for piece in group for day, terms in piece.sums.items() if day >= since),
+            np.zeros(4),
+        )
+        for group in groups
+    ]
+    ahead = total(
+        (list(terms[:3]), group[0].shared_variance) for terms, group in zip(sums, groups, strict=True)
+    )
+    return ahead, round(sum(terms[3] for terms in sums))
+
+
+def _top(connection: Connection, run_id: str) -> list[RankedAsset]:
+    return [
+        RankedAsset(
+            asset=row.asset,
+            expected_failures=row.expected_failures,
+            failures_bounds=Bounds(lower=row.failures_lower, upper=row.failures_upper),
+        )
+        for row in asset_models.ranked(connection, run_id, "expected_failures", MOST_RANKED, 0)
+        if row.family
+    ]
 
 
 def ageing_words(ageing: Ageing) -> Text:
@@ -163,6 +165,15 @@ def _doubts(groups: Sequence[FleetGroup], totals: Row[Any], results: Sequence[Ba
     return [Caveat(code, say(text.en, text.fr, count=count)) for code, text, count in counted if count]
 
 
+_SUMMARY = Text(
+    "In the {days} days from {date}, {mean} failure(s) are expected on {assets} asset(s): {lower} to "
+    "{upper}, with a probability of at least {confidence}. {flagged} asset(s) are clearly worse than "
+    "their peers, and {planned} preventive renewal(s) are due.",
+    "Dans les {days} jours suivant le {date}, {mean} défaillance(s) sont attendues sur {assets} "
+    "équipement(s) : de {lower} à {upper}, avec une probabilité d’au moins {confidence}. {flagged} "
+    "équipement(s) sont nettement moins fiables que leurs pairs, et {planned} remplacement(s) "
+    "préventif(s) sont à prévoir.",
+)
 _NO_AGEING = Text(
     "No effect of age on the risk is established.", "Aucun effet de l’âge sur le risque n’est établi."
 )

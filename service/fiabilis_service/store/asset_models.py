@@ -17,7 +17,6 @@ RiskOrder: TypeAlias = Literal[
 ]
 # The columns of `asset_models`; the asset's `name`; its run's `fleet` and `published_at`; and `pinned`.
 StoredModel: TypeAlias = Row[Any]
-PARAMETERS = ("rate", "shape", "scale", "q", "q_preventive")
 
 model, current = asset_models.c, current_models.c
 _BLANK = dict.fromkeys(model.keys()) | {"worse_than_peers": False}

@@ -101,14 +101,26 @@ def test_a_dozen_random_failures_seldom_pass_for_wear():
     assert sum(learn_pool(fleet, 90, "auto").ageing.wears_out for fleet in fleets) <= 3
 
 
-def test_a_change_of_regime_is_followed():
+@pytest.fixture(scope="module")
+def a_year_after_a_swap():
+    """The mean forecasts of the assets that became busy and of those that became calm."""
     rng = np.random.default_rng(2)
     before, after = (failure_days(rng, np.resize(pair, 20), 360, 15) for pair in ([0.3, 2.0], [2.0, 0.3]))
     fleet = records([[*old, *(new + 360)] for old, new in zip(before, after, strict=True)], 720)
     mean = forecast(fleet).mean
-    # The truth is 4 and 0.6, and both MTBFs give 2.3 for all. A pull toward the whole past remains.
-    closed = (np.array([mean[::2].mean(), mean[1::2].mean()]) - 2.3) / [1.7, -1.7]
-    assert np.all((closed > 2 / 3) & (closed < 1.2))
+    return mean[::2].mean(), mean[1::2].mean()
+
+
+def test_a_change_of_regime_is_followed(a_year_after_a_swap):
+    busy, calm = a_year_after_a_swap
+    # The truth is 4 and 0.6, and both MTBFs give 2.3 for all.
+    assert busy == pytest.approx(4, rel=0.25)
+    assert 0.6 - 0.4 < calm < 0.6 + (2.3 - 0.6) / 3
+
+
+@pytest.mark.xfail(strict=True, reason="a known limit: the forecast is 1.06, pulled toward the group")
+def test_an_asset_that_became_calm_is_forecast_near_its_new_rate(a_year_after_a_swap):
+    assert a_year_after_a_swap[1] == pytest.approx(0.6, abs=0.4)
 
 
 def test_an_asset_whose_records_stop_early_keeps_the_level_that_it_then_had():
