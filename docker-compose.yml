@@ -10,6 +10,8 @@ x-fiabilis: &fiabilis
   environment:
     FIABILIS_DATABASE_URL: postgresql://fiabilis@postgres/fiabilis
     FIABILIS_BROKER_URL: redis://redis/0
+    FIABILIS_ROOT_PATH: ${FIABILIS_ROOT_PATH:-}
+    FIABILIS_WEBHOOK_HOSTS: ${FIABILIS_WEBHOOK_HOSTS:-}
     # Apart from the URL, so that the password may hold any character.
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
   volumes:
