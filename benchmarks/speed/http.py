@@ -32,7 +32,6 @@ def predictions() -> None:
         )
         cases = {
             "`/healthz`": cycle([_message("GET /healthz")]),
-            "`/docs`, a fixed page": cycle([_message("GET /docs")]),
             "Weibull, no intervals": _questions(weibull, interval_method="none"),
             "Weibull, with intervals": _questions(weibull),
             "Weibull from an age, with intervals": _questions(weibull, aged=True),

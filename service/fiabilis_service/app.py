@@ -73,11 +73,11 @@ def create_app(runtime: Runtime) -> FastAPI:
     app.state.metrics = Metrics(runtime.database)
     # Gives the explorer its Authorize button; `Access` does the checking.
     bearer = Depends(HTTPBearer(auto_error=False, description="A key from `fiabilis keys create`."))
-    # Routes are tried in order, and a prediction is quick enough for that to show, as would a dependency.
+    # Routes are tried in order, and these are quick enough for that to show, as would a dependency.
+    app.include_router(health.router)
     app.include_router(predictions.router, responses=PROBLEM_RESPONSES)
     for router in (submission_router(runtime.kinds.values()), *ROUTERS):
         app.include_router(router, dependencies=[bearer], responses=PROBLEM_RESPONSES)
-    app.include_router(health.router)
     mount_pages(app)
     # The last one added sees a request first.
     app.add_middleware(BodyLimits, settings=runtime.settings)
