@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 import pytest
+import requests
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
@@ -48,9 +49,9 @@ def test_no_server_error_and_no_mismatch(service, specification, path, method):
     @given(st.one_of([operation.as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode]))
     @settings(max_examples=EXAMPLES, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
     def check(case):
-        request = case.as_transport_kwargs(base_url=str(service.base_url))
-        response = service.request(**{name: value for name, value in request.items() if value})
-        response.request.read()
+        # Schemathesis writes its cases for requests, which encodes some bodies that httpx will not.
+        request = requests.Request(**case.as_transport_kwargs(base_url=str(service.base_url))).prepare()
+        response = service.request(request.method, request.url, headers=request.headers, content=request.body)
         case.validate_response(response, checks=CHECKS)
         if "location" in response.headers:
             error = service.ended(response.json())["error"]
