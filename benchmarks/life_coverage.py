@@ -24,6 +24,8 @@ from fiabilis_models.life.weibull import Exponential, Weibull, Weibull3
 
 Censoring = Literal["complete", "type I", "type II", "random"]
 CENSORINGS: tuple[Censoring, ...] = ("complete", "type I", "type II", "random")
+# One weight of the small-sample correction was set by simulation, but not on this seed.
+SEED = 2026
 WEIBULL = Weibull(2.0, 1000.0)
 OTHERS = (
     Exponential(0.001),
@@ -72,7 +74,7 @@ class Coverage:
 def coverage(
     life: LifeDistribution, failures: int, censoring: Censoring, size: int, method: IntervalMethod = "profile"
 ) -> Coverage:
-    rng, options = np.random.default_rng([failures, CENSORINGS.index(censoring)]), FitOptions(method)
+    rng, options = np.random.default_rng([SEED, failures, CENSORINGS.index(censoring)]), FitOptions(method)
     truth = {**life.parameters(), **dict(zip(("mean", "B10"), mean_and_b10(life), strict=True))}
     limits = []
     for _ in range(size):
