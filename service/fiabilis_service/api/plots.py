@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Path, Request, Response
 
 from fiabilis_models.text import Language, Text, say
-from fiabilis_service.analyses.prediction.evidence import Recent
 from fiabilis_service.api.dependencies import AnalysisId, CallerLanguage, CurrentRuntime
 from fiabilis_service.api.envelope import load_with_inputs, schema_response
 from fiabilis_service.errors import Conflict, NotFound
 from fiabilis_service.jobs.runtime import Runtime
 from fiabilis_service.plots.figure import Figure, Plot
 from fiabilis_service.plots.render import render
+from fiabilis_service.recent import Recent
 from fiabilis_service.registry import PLOTS
 from fiabilis_service.schema import Schema, Words
 from fiabilis_service.store.analyses import StoredAnalysis

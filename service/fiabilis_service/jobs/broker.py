@@ -1,6 +1,8 @@
 """The Celery client. A message carries a job's id and nothing else."""
 
 import logging
+import os
+import ssl
 from typing import Any
 from uuid import uuid4
 
@@ -23,6 +25,9 @@ log = logging.getLogger(__name__)
 
 class Broker:
     def __init__(self, settings: Settings) -> None:
+        # Celery would prefer these, which are another application's, to the settings below.
+        for name in [name for name in os.environ if name.startswith("CELERY_")]:
+            del os.environ[name]
         # In-memory queues are shared by name across a whole process.
         self._prefix = uuid4().hex if settings.embedded else settings.queue_prefix
         self.celery = Celery("fiabilis", set_as_current=False)
@@ -36,6 +41,8 @@ class Broker:
             worker_prefetch_multiplier=1,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
+            # Or a worker exits when Redis answers with an error, as it does during a failover.
+            broker_channel_error_retry=True,
             **_transport(settings),
         )
 
@@ -75,13 +82,17 @@ def _transport(settings: Settings) -> dict[str, Any]:
             "broker_url": "memory://localhost/",
             "broker_transport_options": {"polling_interval": POLL_SECONDS},
         }
+    url = settings.broker_url.get_secret_value()
     return {
-        "broker_url": settings.broker_url.get_secret_value(),
+        "broker_url": url,
+        # By default any certificate is accepted. The URL's own ssl_ options replace this.
+        "broker_use_ssl": url.startswith("rediss:") and {"ssl_cert_reqs": ssl.CERT_REQUIRED},
         "worker_disable_prefetch": True,
         "broker_transport_options": {
             # With it on, a worker that holds a message when Redis stops exits with an AttributeError.
             "ack_emulation": False,
             "max_retries": 0,
+            "socket_keepalive": True,
             "socket_timeout": SOCKET_SECONDS,
             "socket_connect_timeout": SOCKET_SECONDS,
         },

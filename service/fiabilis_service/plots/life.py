@@ -13,7 +13,6 @@ from fiabilis_models.text import Text
 from fiabilis_service.analyses.fit_result import ModelSpec
 from fiabilis_service.analyses.life.bands import stored_doubt
 from fiabilis_service.analyses.model_reference import build_model
-from fiabilis_service.analyses.prediction.evidence import Recent
 from fiabilis_service.data import LifeData
 from fiabilis_service.plots import life_curves
 from fiabilis_service.plots.curves import curve
@@ -22,6 +21,7 @@ from fiabilis_service.plots.life_curves import DATA_COLOUR, LifeView
 from fiabilis_service.plots.model_names import described
 from fiabilis_service.plots.probability_paper import PAPER_TITLES, paper_figure
 from fiabilis_service.plots.ruler import floats
+from fiabilis_service.recent import Recent
 from fiabilis_service.store.analyses import StoredAnalysis
 
 PROBABILITY = Text("Probability plot", "Graphique de probabilité")

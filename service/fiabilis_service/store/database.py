@@ -19,6 +19,8 @@ from sqlalchemy.exc import TimeoutError as PoolTimeout
 
 # SQLite has one writer at a time, and the largest import holds it for about a minute.
 SQLITE_BUSY_SECONDS = 300
+# The first with RETURNING, and its default limit on the parameters of a statement.
+OLDEST_SQLITE, SQLITE_PARAMETERS = (3, 35), 32_766
 CONNECT_SECONDS = 5
 # PostgreSQL ends a transaction whose client has frozen or vanished, or its locks would stop the others.
 SILENT_CLIENT_SECONDS = 60
@@ -141,6 +143,13 @@ def _sqlite_engine(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, record: object) -> None:
+        if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+            found = sqlite3.sqlite_version
+            raise sqlite3.NotSupportedError(
+                f"this Python has SQLite {found}; use 3.35 or later, or PostgreSQL"
+            )
+        # Some builds allow more. With one limit everywhere, a query that passes the tests passes anywhere.
+        connection.setlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER, SQLITE_PARAMETERS)
         _use_write_ahead_log(connection)
         connection.execute("PRAGMA foreign_keys = ON")
 

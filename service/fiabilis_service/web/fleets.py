@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 
 from fiabilis_models.errors import Refusal
-from fiabilis_service.analyses.prediction.evidence import Recent
 from fiabilis_service.api.downloads import FileFormat
 from fiabilis_service.api.envelope import envelope_of, load, load_with_inputs
 from fiabilis_service.api.fleets import export_risks
 from fiabilis_service.fleets import forecasts, manage
 from fiabilis_service.fleets.recipe import FleetRecipe
+from fiabilis_service.recent import Recent
 from fiabilis_service.schema import Name
 from fiabilis_service.store import fleets
 from fiabilis_service.store.asset_models import RiskOrder

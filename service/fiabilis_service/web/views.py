@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import ValidationError
 
 from fiabilis_service.analyses.kind import Context
-from fiabilis_service.analyses.prediction.evidence import Recent
 from fiabilis_service.api.plots import plots_of
 from fiabilis_service.jobs import outcomes
 from fiabilis_service.jobs.submit import new_analysis
 from fiabilis_service.plots.figure import Figure
 from fiabilis_service.plots.render import render
+from fiabilis_service.recent import Recent
 from fiabilis_service.schema import Schema, Translations, dump, translate
 from fiabilis_service.store.analyses import StoredAnalysis
 from fiabilis_service.validation import invalid_field

@@ -1,56 +1,23 @@
 """The stored fit behind a prediction. A fit never changes, so recent ones are kept in memory."""
 
 import math
-import threading
 import time
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 from fiabilis_models.errors import InvalidInput
 from fiabilis_models.repairable.histories import Histories
 from fiabilis_models.text import Text
 from fiabilis_service.analyses.model_reference import FittedModel, stored_fit
 from fiabilis_service.analyses.repairable.stored import stored_histories
+from fiabilis_service.recent import Recent
 from fiabilis_service.store import analyses
 from fiabilis_service.store.analyses import StoredAnalysis
 from fiabilis_service.store.database import Database
 
 # A fit's data then takes about 1 MB at most, and each thing derived from it usually far less.
 _MOST_FITS, _MOST_CELLS, _MOST_WORKINGS = 64, 30_000, 8
-
-Value = TypeVar("Value")
-
-
-class Recent:
-    """The values last asked for, up to a number. Two threads may both compute a missing one."""
-
-    def __init__(self, most: int) -> None:
-        self._most = most
-        self._values: OrderedDict[Hashable, Any] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def peek(self, key: Hashable) -> Any:
-        """None if it is missing."""
-        return self._values.get(key)
-
-    def get(
-        self, key: Hashable, compute: Callable[[], Value], keep: Callable[[Value], bool] = lambda value: True
-    ) -> Value:
-        with self._lock:
-            if key in self._values:
-                self._values.move_to_end(key)
-                known: Value = self._values[key]
-                return known
-        value = compute()
-        if keep(value):
-            with self._lock:
-                self._values[key] = value
-                if len(self._values) > self._most:
-                    self._values.popitem(last=False)
-        return value
 
 
 @dataclass(eq=False)
