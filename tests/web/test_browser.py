@@ -55,6 +55,7 @@ def page(browser, address):
 
 
 def fits(page):
+    page.wait_for_load_state()  # An element can be found before the style sheet has come.
     return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
