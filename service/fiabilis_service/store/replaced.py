@@ -68,6 +68,7 @@ def undo_import(connection: Connection, import_id: str) -> Undone:
     """
     lock_histories(connection)
     _hand_over(connection, import_id)
+    _bequeath_deleted(connection, import_id)
     events_restored = _restore(connection, events, import_id)
     events_deleted = connection.execute(delete(events).where(events.c.import_id == import_id)).rowcount
     assets_restored = _restore(connection, assets, import_id)
@@ -115,6 +116,19 @@ def _hand_over(connection: Connection, import_id: str) -> None:
             states = update(replaced_rows).where(of_events, _saved.row_id.in_(ids))
             connection.execute(states.where(_saved.import_id == import_id).values(import_id=heir))
             connection.execute(states.where(overwritten).values(previous_import_id=heir))
+
+
+def _bequeath_deleted(connection: Connection, import_id: str) -> None:
+    """An event that it deleted and a later import made anew now comes back if that import is undone."""
+    own = replaced_rows.alias("own")
+    has_past = exists().where(
+        own.c.import_id == events.c.import_id, own.c.table_name == events.name, own.c.row_id == events.c.id
+    )
+    made_anew = and_(events.c.id == _saved.row_id, events.c.import_id != import_id, ~has_past)
+    saved_here = and_(_saved.import_id == import_id, _saved.table_name == events.name)
+    connection.execute(
+        update(replaced_rows).where(saved_here, made_anew).values(import_id=events.c.import_id)
+    )
 
 
 def _restore(connection: Connection, table: Table, import_id: str) -> int:

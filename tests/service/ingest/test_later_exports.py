@@ -45,9 +45,9 @@ def test_an_order_cancelled_since_goes_with_all_its_lines(each_client):
 
 # Order -> cost, or None once it is cancelled.
 EXPORTS = [
-    {1: 1, 2: 1, 3: 1, 4: 1, 5: 1, 6: 1},
-    {1: 1, 2: 2, 3: 1, 4: 2, 5: 1, 7: 2},
-    {1: 1, 2: 2, 3: 3, 4: None, 5: None},
+    {1: 1, 2: 1, 3: 1, 4: 1, 5: 1, 6: 1, 8: 1},
+    {1: 1, 2: 2, 3: 1, 4: 2, 5: 1, 7: 2, 8: None},
+    {1: 1, 2: 2, 3: 3, 4: None, 5: None, 8: 3},
 ]
 
 
