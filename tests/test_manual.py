@@ -2,12 +2,14 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from tests.support.servers import skip_without
 from tests.support.service import Processes
 
 ROOT = Path(__file__).parents[1]
@@ -17,6 +19,8 @@ BLOCK_OR_QUOTE = re.compile(r"^```(sh|json)\n(.*?)^```|^> ([^\n]*)", re.MULTILIN
 
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
+    if not shutil.which("curl"):
+        skip_without("curl", "put it on the PATH")
     with Processes(tmp_path_factory.mktemp("manual")) as service:
         service.serve()
         yield str(service.client.base_url)
