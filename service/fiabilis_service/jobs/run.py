@@ -48,7 +48,6 @@ def _see_through(runtime: Runtime, lease: Lease) -> None:
     runtime.running.add(lease.analysis_id)
     try:
         _compute_and_finish(runtime, lease)
-        log.info("Job succeeded")
     except Abandoned:
         log.info("Job stopped")
         # Does nothing unless the lease is still ours, which means that the process is stopping.
@@ -76,10 +75,12 @@ def _compute_and_finish(runtime: Runtime, lease: Lease) -> None:
         answer = kind.run(kind.request.model_validate(job.request), context)
         if isinstance(answer, FanOut):
             _fan_out(runtime, lease, answer)
+            log.info("Job waits for its parts")
             return
         with runtime.database.write() as connection:
             if not leases.finish(connection, lease, outcomes.succeeded(connection, answer, context)):
                 raise Abandoned  # Rolls back the job's own writes.
+    log.info("Job succeeded")
 
 
 def _fan_out(runtime: Runtime, lease: Lease, answer: FanOut) -> None:
