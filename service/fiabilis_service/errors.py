@@ -1,7 +1,7 @@
 """Refusals that concern stored things and access, beside those of the mathematics."""
 
 from fiabilis_models.errors import Refusal
-from fiabilis_models.text import Text
+from fiabilis_models.text import Text, say
 
 
 class NotFound(Refusal):
@@ -32,3 +32,9 @@ class TooManyRequests(Refusal):
     def __init__(self, reason: Text, retry_after: int) -> None:
         super().__init__(reason)
         self.retry_after = retry_after
+
+
+def no_analysis(analysis_id: str) -> NotFound:
+    return NotFound(
+        say("No analysis has the id {id}.", "Aucune analyse n’a l’identifiant {id}.", id=analysis_id)
+    )

@@ -75,7 +75,8 @@ Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**32, description="The same see
 # Taken as UTC if it has no offset.
 Moment: TypeAlias = Annotated[datetime, AfterValidator(_in_utc)]
 # PostgreSQL stores no NUL character.
-Name: TypeAlias = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00]*$")]
+NO_NUL = r"^[^\x00]*$"
+Name: TypeAlias = Annotated[str, Field(min_length=1, max_length=200, pattern=NO_NUL)]
 
 # English sentence -> French sentence.
 Translations: TypeAlias = dict[str, str]

@@ -20,6 +20,7 @@ from fiabilis_models.text import Text, say
 from fiabilis_service.analyses.asset_model import AssetModel, find_current, outdated
 from fiabilis_service.analyses.fit_result import ModelSpec
 from fiabilis_service.analyses.kind import Context
+from fiabilis_service.errors import no_analysis
 from fiabilis_service.limits import MAX_COVARIATES
 from fiabilis_service.schema import Name, Reference
 from fiabilis_service.store import analyses
@@ -165,7 +166,7 @@ def _under(conditions: Conditions, model: Model, context: Context) -> Model:
 def stored_fit(connection: Connection, analysis_id: str) -> Analysis:
     fit = analyses.find(connection, analysis_id)
     if fit is None:
-        reason = say("No analysis has the id {id}.", "Aucune analyse n’a l’identifiant {id}.", id=analysis_id)
+        reason = no_analysis(analysis_id).reason
     elif fit.family is None:
         reason = say(
             "Analysis {id} ({kind}, {status}) has no model. Give the id of a fit that has succeeded.",

@@ -14,9 +14,9 @@ from fiabilis_service.api.envelope import (
     json_response,
     load,
     load_with_inputs,
-    no_analysis,
     wait_for_end,
 )
+from fiabilis_service.errors import no_analysis
 from fiabilis_service.schema import Moment, Name, Schema
 from fiabilis_service.store import analyses, leases
 from fiabilis_service.store.analyses import Filters, Status

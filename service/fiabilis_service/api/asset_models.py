@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query, Response
 
 from fiabilis_service.api.cursors import PageSize
-from fiabilis_service.api.dependencies import NO_NUL, CallerLanguage, CurrentRuntime
+from fiabilis_service.api.dependencies import CallerLanguage, CurrentRuntime
 from fiabilis_service.api.envelope import schema_response
 from fiabilis_service.fleets.forecasts import AssetForecast, current_model, model_history, pin
-from fiabilis_service.schema import Name, Schema
+from fiabilis_service.schema import NO_NUL, Name, Schema
 
 router = APIRouter(prefix="/v1/models", tags=["Assets' models"])
 

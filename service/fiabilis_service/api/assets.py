@@ -10,12 +10,12 @@ from sqlalchemy import Connection
 
 from fiabilis_models.text import say
 from fiabilis_service.api.cursors import Cursor, Cursors, PageSize
-from fiabilis_service.api.dependencies import NO_NUL, CallerLanguage, CurrentRuntime
+from fiabilis_service.api.dependencies import CallerLanguage, CurrentRuntime
 from fiabilis_service.api.downloads import FILE_RESPONSES, Cell, FileFormat, download
 from fiabilis_service.api.submissions import explorer_examples
 from fiabilis_service.errors import NotFound
 from fiabilis_service.history.records import AssetFields, AssetRecord, AssetRecords, asset_changes
-from fiabilis_service.schema import Name, Schema
+from fiabilis_service.schema import NO_NUL, Name, Schema
 from fiabilis_service.store import assets
 from fiabilis_service.store.assets import Asset, AssetFilters
 from fiabilis_service.store.bulk import BATCH_ROWS, lock_histories

@@ -7,11 +7,11 @@ from fastapi import APIRouter, Body, Path, Query
 
 from fiabilis_models.text import say
 from fiabilis_service.api.cursors import PageSize
-from fiabilis_service.api.dependencies import NO_NUL, CurrentRuntime
+from fiabilis_service.api.dependencies import CurrentRuntime
 from fiabilis_service.api.submissions import explorer_examples
 from fiabilis_service.errors import NotFound
 from fiabilis_service.fleets.webhooks import ChangePage, NewWebhook, WebhookRequest, add_webhook, read_changes
-from fiabilis_service.schema import Schema
+from fiabilis_service.schema import NO_NUL, Schema
 from fiabilis_service.store import changes
 
 router = APIRouter(prefix="/v1", tags=["Changes"])

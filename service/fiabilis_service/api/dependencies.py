@@ -6,9 +6,9 @@ from fastapi import Depends, Header, Path, Query, Request
 
 from fiabilis_models.text import Language
 from fiabilis_service.jobs.runtime import Runtime
+from fiabilis_service.schema import NO_NUL
 
 MAX_WAIT_SECONDS = 60
-NO_NUL = r"^[^\x00]*$"
 
 AcceptLanguage = Annotated[str | None, Header(description="`fr` for sentences in French.")]
 

@@ -9,9 +9,9 @@ from fastapi import Request, Response
 from pydantic_core import to_json
 from starlette.concurrency import run_in_threadpool
 
-from fiabilis_models.text import Language, say
+from fiabilis_models.text import Language
 from fiabilis_service.analyses.remarks import Failure, Remark
-from fiabilis_service.errors import NotFound
+from fiabilis_service.errors import no_analysis
 from fiabilis_service.jobs.runtime import Runtime
 from fiabilis_service.schema import Schema, Translations, dump, translate
 from fiabilis_service.store import analyses
@@ -95,12 +95,6 @@ def load_with_inputs(runtime: Runtime, analysis_id: str) -> analyses.StoredAnaly
     if analysis is None:
         raise no_analysis(analysis_id)
     return analysis
-
-
-def no_analysis(analysis_id: str) -> NotFound:
-    return NotFound(
-        say("No analysis has the id {id}.", "Aucune analyse n’a l’identifiant {id}.", id=analysis_id)
-    )
 
 
 def envelope_of(analysis: Analysis, language: Language) -> dict[str, Any]:

@@ -12,13 +12,13 @@ from fiabilis_models.errors import InvalidInput
 from fiabilis_models.text import Text, say
 from fiabilis_service.api.assets import ChosenAssets, UpsertCounts
 from fiabilis_service.api.cursors import Cursor, Cursors, PageSize
-from fiabilis_service.api.dependencies import NO_NUL, CallerLanguage, CurrentRuntime
+from fiabilis_service.api.dependencies import CallerLanguage, CurrentRuntime
 from fiabilis_service.api.downloads import FILE_RESPONSES, Cell, FileFormat, download
 from fiabilis_service.api.submissions import explorer_examples
 from fiabilis_service.errors import NotFound
 from fiabilis_service.history.moments import LocalMoment
 from fiabilis_service.history.records import EventDetails, EventRecord, EventRecords, distinct_events
-from fiabilis_service.schema import Moment, Name, Schema
+from fiabilis_service.schema import NO_NUL, Moment, Name, Schema
 from fiabilis_service.store import assets, events
 from fiabilis_service.store.bulk import BATCH_ROWS, lock_histories
 from fiabilis_service.store.database import Database

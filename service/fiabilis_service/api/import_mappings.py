@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, Path
 
 from fiabilis_service.api.cursors import Cursor, Cursors, PageSize
-from fiabilis_service.api.dependencies import NO_NUL, CurrentRuntime
+from fiabilis_service.api.dependencies import CurrentRuntime
 from fiabilis_service.api.submissions import explorer_examples
 from fiabilis_service.errors import NotFound
 from fiabilis_service.ingest.job import no_mapping
 from fiabilis_service.ingest.options import ImportMapping
-from fiabilis_service.schema import Name, Schema
+from fiabilis_service.schema import NO_NUL, Name, Schema
 from fiabilis_service.store import mappings
 
 router = APIRouter(prefix="/v1/import-mappings", tags=["Imports"])

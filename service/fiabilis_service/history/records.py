@@ -11,7 +11,7 @@ from fiabilis_models.text import say
 from fiabilis_service.history.clocks import WrittenOpeningHours
 from fiabilis_service.history.moments import LocalMoment, ZoneName, instant
 from fiabilis_service.limits import MAX_COVARIATES
-from fiabilis_service.schema import Name, Schema
+from fiabilis_service.schema import NO_NUL, Name, Schema
 from fiabilis_service.store.assets import Asset
 from fiabilis_service.store.events import CauseClass, Event, EventKind
 
@@ -25,8 +25,8 @@ Hours = Annotated[float, Field(ge=0, le=MAX_HOURS)]
 Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT)]
 SignedAmount = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
 Rate = Annotated[float, Field(gt=0, le=1)]
-Line = Annotated[str, Field(max_length=200, pattern=r"^[^\x00]*$")]
-Description = Annotated[str, Field(max_length=10_000, pattern=r"^[^\x00]*$")]
+Line = Annotated[str, Field(max_length=200, pattern=NO_NUL)]
+Description = Annotated[str, Field(max_length=10_000, pattern=NO_NUL)]
 
 _ASSET_DATES = ("in_service_at", "retired_at", "records_from", "records_until")
 _IN_ORDER = (("in_service_at", "retired_at"), ("records_from", "records_until"))

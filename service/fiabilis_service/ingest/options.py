@@ -15,11 +15,11 @@ from fiabilis_service.ingest.roles import Role
 from fiabilis_service.ingest.values.dates import DateOrder
 from fiabilis_service.ingest.values.durations import Unit
 from fiabilis_service.ingest.values.numbers import DecimalMark
-from fiabilis_service.schema import Name, Schema
+from fiabilis_service.schema import NO_NUL, Name, Schema
 from fiabilis_service.validation import invalid_field
 
 Choice = TypeVar("Choice")
-Label: TypeAlias = Annotated[str, Field(max_length=300, pattern=r"^[^\x00]*$")]
+Label: TypeAlias = Annotated[str, Field(max_length=300, pattern=NO_NUL)]
 ByColumn: TypeAlias = Annotated[dict[Label, Choice], Field(max_length=MAX_COLUMNS)]
 
 

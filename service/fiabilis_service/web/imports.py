@@ -11,7 +11,8 @@ from fiabilis_models.errors import InvalidInput
 from fiabilis_models.text import Text
 from fiabilis_service.api import imports as api
 from fiabilis_service.api.dependencies import AnalysisId
-from fiabilis_service.api.envelope import envelope_of, load_with_inputs, no_analysis, wait_for_end
+from fiabilis_service.api.envelope import envelope_of, load_with_inputs, wait_for_end
+from fiabilis_service.errors import no_analysis
 from fiabilis_service.ingest.labels import State
 from fiabilis_service.ingest.options import ImportOptions
 from fiabilis_service.ingest.roles import Role
